@@ -1,0 +1,101 @@
+"""The one decorator that compiles a function, and a cache for it that cannot go stale.
+
+numba's own cache watches only the file that holds a function, so a change in a callee elsewhere would go
+unnoticed. Ours is keyed on the source of every mcsim module that the kernel's module imports, however
+indirectly, and lives outside the package so that a read-only install works.
+"""
+
+import contextlib
+import functools
+import hashlib
+import re
+from collections.abc import Callable
+from typing import Any, TypeVar, overload
+
+import numba
+from numba.core import caching
+
+from mcsim.core.locations import PACKAGE, cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_IMPORT = re.compile(rb"^(?:from|import) (mcsim[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(*, reorder: bool = False, inline: bool = False) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, *, reorder: bool = False, inline: bool = False) -> Any:
+    """Compile `function`, releasing the GIL. Division by zero gives inf or nan, as in NumPy.
+
+    `reorder` lets sums be reordered, so that a loop over time vectorises: results stay the same bit for
+    bit on one processor and differ by rounding between processors. nan and inf keep their meaning.
+    `inline` pastes a tiny helper into its callers.
+    """
+    if function is None:
+        return functools.partial(kernel, reorder=reorder, inline=inline)
+    compiled = numba.njit(
+        function,
+        nogil=True,
+        error_model="numpy",
+        fastmath={"contract", "reassoc", "nsz"} if reorder else {"contract"},
+        inline="always" if inline else "never",
+        no_cfunc_wrapper=True,
+    )
+    if not numba.config.DISABLE_JIT:
+        compiled._cache = _Cache(function)
+    return compiled
+
+
+@functools.cache
+def _source(module: str) -> bytes:
+    path = PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
+    return path.read_bytes() if path.is_file() else b""
+
+
+@functools.cache
+def _stamp(module: str) -> str:
+    """A hash of the module and of all that it imports from mcsim."""
+    reached, pending = {module}, [module]
+    while pending:
+        for parent, names in _IMPORT.findall(_source(pending.pop())):
+            found = {parent, *(parent + b"." + name for name in re.findall(rb"\w+", names))}
+            new = {name.decode() for name in found} - reached
+            reached |= new
+            pending += new
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    for name in sorted(reached):
+        digest.update(_source(name))
+    return digest.hexdigest()[:16]
+
+
+class _Locator(caching._CacheLocator):
+    def __init__(self, function: Any, file: str) -> None:
+        self._function, self._py_file = function, file
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> "_Locator":
+        return cls(function, file)
+
+    def get_source_stamp(self) -> str:
+        return _stamp(self._function.__module__)
+
+    def get_cache_path(self) -> str:
+        return str(cache_folder() / "kernels" / f"{self._function.__module__}-{self.get_source_stamp()}")
+
+    def get_disambiguator(self) -> str:
+        return str(self._function.__code__.co_firstlineno)
+
+
+class _CacheImpl(caching.CompileResultCacheImpl):
+    _locator_classes = (_Locator,)
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _CacheImpl
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        # A full disk should cost a recompilation, not the run.
+        with contextlib.suppress(OSError):
+            super().save_overload(signature, data)

@@ -1,0 +1,1 @@
+"""Users' files in, a clean frame out; and the example data."""

@@ -1,0 +1,1 @@
+"""Generators: a random stream and parameters in, a block of samples out."""

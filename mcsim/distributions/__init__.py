@@ -1,0 +1,1 @@
+"""Null distributions and belts: those that ship, and simulation on demand for the rest."""

@@ -1,0 +1,1 @@
+"""Experiment files, grids, random streams, the runner and the store. It knows no econometrics."""

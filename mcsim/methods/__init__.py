@@ -1,0 +1,1 @@
+"""Adapters for experiments: a block of samples in, named outputs out."""

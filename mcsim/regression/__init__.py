@@ -1,0 +1,1 @@
+"""Estimators and statistics of one equation: arrays in, numbers out."""

@@ -1,0 +1,1 @@
+"""Tables and summaries as text, Markdown, LaTeX, HTML and figures."""

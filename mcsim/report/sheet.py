@@ -1,0 +1,140 @@
+"""A table of text, ready to be written in any format. Each format escapes the text itself."""
+
+import html
+import re
+import textwrap
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from rich.cells import cell_len
+
+WIDTH = 100
+
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?inf", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Header rows over body rows, all of one length. The first `stub` columns label the rows.
+
+    In every header row but the last, equal neighbours under the same heading are shown once, as a span.
+    """
+
+    header: list[list[str]]
+    body: list[list[str]]
+    stub: int = 1
+    title: str = ""
+    notes: list[str] = field(default_factory=list)
+
+    def spans(self, level: int) -> list[tuple[str, int]]:
+        """One header row as pairs of a text and the number of columns that it covers."""
+        row = self.header[level]
+        if level == len(self.header) - 1:
+            return [(text, 1) for text in row]
+        paths = list(zip(*self.header[: level + 1], strict=True))[self.stub :]
+        return [(text, 1) for text in row[: self.stub]] + [(p[-1], len(list(g))) for p, g in groupby(paths)]
+
+    def text(self) -> str:
+        body = [[plain(cell) for cell in row] for row in self.body]
+        header = [[(plain(text), count) for text, count in self.spans(i)] for i in range(len(self.header))]
+        widths = [max((cell_len(row[j]) for row in body), default=0) for j in range(len(self.header[0]))]
+        for spans in reversed(header):
+            start = 0
+            for text, count in spans:
+                widths[start] += max(0, cell_len(text) - _span_width(widths, start, count))
+                start += count
+        rule = "-" * _span_width(widths, 0, len(widths))
+        lines = [*wrap(self.title), rule, *(self._line(spans, widths) for spans in header), rule]
+        lines += [self._line([(cell, 1) for cell in row], widths) for row in body]
+        return "\n".join([*lines, rule, *(line for note in self.notes for line in wrap(note))])
+
+    def _line(self, spans: list[tuple[str, int]], widths: list[int]) -> str:
+        cells, start = [], 0
+        for text, count in spans:
+            spare = _span_width(widths, start, count) - cell_len(text)
+            left = 0 if start < self.stub else spare if count == 1 else spare // 2
+            cells.append(" " * left + text + " " * (spare - left))
+            start += count
+        return "  ".join(cells).rstrip()
+
+    def markdown(self) -> str:
+        names = [", ".join(filter(None, column)) for column in zip(*self.header, strict=True)]
+        rows = [[markdown_text(cell) for cell in row] for row in (names, *self.body)]
+        rows.insert(1, [":--" if j < self.stub else "--:" for j in range(len(names))])
+        table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+        title = [f"**{markdown_text(self.title)}**"] if self.title else []
+        return "\n\n".join([*title, table, *map(markdown_text, self.notes)])
+
+    def latex(self) -> str:
+        """A table environment that needs the booktabs package."""
+        columns = "l" * self.stub + "r" * (len(self.header[0]) - self.stub)
+        lines = [r"\begin{table}[htbp]", r"\centering"]
+        lines += [rf"\caption{{{latex_text(self.title)}}}"] if self.title else []
+        lines += [r"\small", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
+        for level in range(len(self.header)):
+            cells = [
+                latex_text(text) if count == 1 else rf"\multicolumn{{{count}}}{{c}}{{{latex_text(text)}}}"
+                for text, count in self.spans(level)
+            ]
+            lines.append(" & ".join(cells) + r" \\")
+        lines.append(r"\midrule")
+        lines += [" & ".join(map(latex_text, row)) + r" \\" for row in self.body]
+        lines += [r"\bottomrule", r"\end{tabular}"]
+        if self.notes:
+            notes = "\n\\par ".join(map(latex_text, self.notes))
+            lines += [r"\par\smallskip", rf"\parbox{{\linewidth}}{{\footnotesize {notes}}}"]
+        return "\n".join([*lines, r"\end{table}"])
+
+    def html(self) -> str:
+        lines = ["<table>", f"<caption>{html.escape(self.title)}</caption>" if self.title else "", "<thead>"]
+        for level in range(len(self.header)):
+            cells = (f'<th colspan="{count}">{html.escape(text)}</th>' for text, count in self.spans(level))
+            lines.append(f"<tr>{''.join(cells)}</tr>")
+        lines.append("</thead><tbody>")
+        for row in self.body:
+            tags = ["th"] * self.stub + ["td"] * (len(row) - self.stub)
+            cells = (f"<{tag}>{html.escape(text)}</{tag}>" for tag, text in zip(tags, row, strict=True))
+            lines.append(f"<tr>{''.join(cells)}</tr>")
+        lines.append("</tbody></table>")
+        return "\n".join(lines + [f'<p class="note">{html.escape(note)}</p>' for note in self.notes])
+
+
+def _span_width(widths: list[int], start: int, count: int) -> int:
+    return sum(widths[start : start + count]) + 2 * (count - 1)
+
+
+def plain(text: str) -> str:
+    """Text on one line, without the control characters that a terminal would obey."""
+    return _CONTROL.sub(" ", text)
+
+
+def wrap(text: str) -> list[str]:
+    return textwrap.wrap(plain(text), WIDTH, break_on_hyphens=False)
+
+
+def latex_text(text: str) -> str:
+    escaped = "".join(_LATEX.get(character, character) for character in plain(text))
+    return re.sub(r"(?<![\w.])-(?=\.?\d)", "$-$", escaped)
+
+
+def markdown_text(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]|$~#])", r"\\\1", html.escape(plain(text), quote=False))
+
+
+def spreadsheet_text(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    return "'" + text if is_formula else text

@@ -1,0 +1,1 @@
+"""Whole studies: run, load, replay, report and check an experiment."""

@@ -1,0 +1,1 @@
+"""Estimators and statistics of cointegrated systems: arrays in, numbers out."""
