@@ -1,0 +1,73 @@
+"""Bytes to text."""
+
+import codecs
+import re
+from collections.abc import Sequence
+
+from mcsim.core.errors import InputError, warn
+
+# UTF-32's marks begin with UTF-16's, so they come first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = [
+    *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 932, 936, 949, 950, 850)),
+    "mac_roman",
+]
+_SAMPLE = 65536
+
+
+def decode(content: bytes, encoding: str | None, wanted: Sequence[str]) -> str:
+    """The text of a file. The names of the `wanted` columns help to tell one code page from another."""
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    known = marked or encoding or _unmarked_utf16(content[:_SAMPLE])
+    try:
+        text = content.decode(known or "utf-8")
+    except LookupError:
+        raise InputError(f"There is no encoding {encoding!r}. Try 'utf-8' or 'cp1252'.", "encoding") from None
+    except UnicodeError:
+        if known:
+            raise InputError(f"The file is not valid {known}. Save it again as UTF-8.", "encoding") from None
+        _check_is_text(content[:_SAMPLE].decode("latin-1"))
+        guess = _code_page(content[:_SAMPLE], wanted)
+        warn(f"The file is not UTF-8, and was read as {guess}. If names look wrong, set the encoding option.")
+        text = content.decode(guess, errors="replace")
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    _check_is_text(text[:_SAMPLE])
+    return text
+
+
+def _unmarked_utf16(sample: bytes) -> str | None:
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _code_page(sample: bytes, wanted: Sequence[str]) -> str:
+    if foreign := [name.strip().casefold() for name in wanted if not name.isascii()]:
+        for page in _CODE_PAGES:
+            if all(name in sample.decode(page, errors="replace").casefold() for name in foreign):
+                return page
+    # A few accents among Latin letters are too little for a statistical detector, which then guesses wildly.
+    if not re.search(rb"[\x80-\xff]{3}", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    lines = b"\n".join(line for line in sample.splitlines() if not line.isascii())
+    best = from_bytes(lines, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def _check_is_text(sample: str) -> None:
+    binary = "\x00" in sample or len(re.findall(r"[\x01-\x08\x0e-\x19]", sample)) > 2 + len(sample) / 100
+    if binary or re.match(
+        r'\s*(%PDF|\{\s*"|\[\s*[{\[]|<\?xml|<!doctype|<html|<table)', sample, re.IGNORECASE
+    ):
+        raise InputError(
+            "The file is not a table in a known format. Save it as CSV, Excel, Parquet or Stata."
+        )

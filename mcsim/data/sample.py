@@ -1,0 +1,41 @@
+"""A date that a user types, as rows of an index."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mcsim.core.errors import InputError
+from mcsim.data.dating import MONTHS_IN, times_of
+from mcsim.data.stamps import stamp_of
+
+
+def side_of(index: pd.Index, date: Any, key: str, dayfirst: bool | None = None) -> NDArray[np.int_]:
+    """For each row: -1 if it is before `date`, 0 if within it, and 1 if after. A year takes in its months."""
+    text = str(date).strip()
+    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        if not re.fullmatch(r"-?\d{1,18}", text):
+            raise InputError(f"The file has no dates, so {key} must be a row's number, not {text!r}.", key)
+        return np.sign(index.to_numpy() - int(text))
+    stamp = stamp_of(text)
+    if stamp is None or stamp.year < 100:
+        raise InputError(f"{key} cannot be {text!r}. Give a date such as '{index[len(index) // 2]}'.", key)
+    unit = index.freqstr[0] if isinstance(index, pd.PeriodIndex) else "ms"
+    if stamp.form == "part":
+        is_quarter = unit == "Q" and not re.search(r"-\d\d$", text) and stamp.part <= 4
+        stamp = stamp._replace(form="quarter" if is_quarter else "month")
+    if stamp.form == "either" and dayfirst is None and stamp.day != stamp.part <= 12 >= stamp.day:
+        raise InputError(f"{key} is ambiguous as {text!r}. Write it as year-month-day.", key)
+    first = times_of([stamp], dayfirst, lambda _: f"{key} {text!r}")[0]
+    if stamp.form in MONTHS_IN:
+        after = (first.astype("M8[M]") + MONTHS_IN[stamp.form]).astype("M8[ms]")
+    elif unit == "ms" and ":" in text:
+        first += np.timedelta64(round(1000 * stamp.seconds), "ms")
+        after = first + 1
+    else:
+        after = first + np.timedelta64(1, "D")
+    bounds = np.array([first, after - 1]).astype(f"M8[{'M' if unit == 'Q' else unit}]").astype(np.int64)
+    lowest, highest = bounds // (3 if unit == "Q" else 1)
+    return (index.asi8 > highest).astype(int) - (index.asi8 < lowest)

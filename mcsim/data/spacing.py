@@ -1,0 +1,97 @@
+"""The frequency of the observations, their order, and the gaps between them."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mcsim.core.errors import InputError, warn
+from mcsim.data.dating import MONTHS_IN, Times
+
+Rows = NDArray[np.intp]
+
+# Exchanges close for up to a week, as for the Lunar New Year.
+_LONGEST_HOLIDAY = 6
+
+
+def index_of(times: Times, form: str) -> pd.Index:
+    """Periods as long as the usual step: years, quarters, months or days. Shorter steps keep their times."""
+    days = times.astype("M8[D]")
+    if (days != times).any():
+        return pd.DatetimeIndex(times)
+    steps = np.diff(np.unique(days)).astype(int)
+    if form in ("day", "either") and (len(steps) == 0 or np.median(steps) <= 28):
+        return pd.PeriodIndex.from_ordinals(days.astype(np.int64), freq="D")
+    months = times.astype("M8[M]").astype(np.int64)
+    step = _usual(np.diff(np.unique(months)), MONTHS_IN.get(form, 1))
+    freq, length = ("Y", 12) if step % 12 == 0 else ("Q", 3) if step % 3 == 0 else ("M", 1)
+    return pd.PeriodIndex.from_ordinals(months // length, freq=freq)
+
+
+def in_order(index: pd.Index) -> Rows:
+    """The rows from oldest to newest."""
+    if index.is_monotonic_increasing:
+        return np.arange(len(index))
+    if index.is_monotonic_decreasing:
+        warn("The file runs from newest to oldest, so its rows were reversed.")
+    else:
+        warn("The rows were not in order of time, and were sorted.")
+    return np.argsort(_ticks(index), kind="stable")
+
+
+def is_working_days(index: pd.Index) -> bool:
+    """Whether the data are daily, with some days of the week never observed."""
+    if not isinstance(index, pd.PeriodIndex) or index.freqstr != "D":
+        return False
+    return _usual(np.diff(np.unique(index.asi8)), 0) == 1 and not _weekmask(index).all()
+
+
+def check_spacing(index: pd.Index, line_of: Callable[[int], int]) -> None:
+    """Refuse a repeat or a gap in a sorted index. `line_of(i)` is the row in the file of label i."""
+    steps = np.diff(_ticks(index))
+    for i in np.flatnonzero(steps == 0):
+        raise InputError(
+            f"The date {index[i]} is repeated, in rows {line_of(i)} and {line_of(i + 1)}. Keep one row for "
+            "each period."
+        )
+    usual = _usual(steps, 1)
+    if isinstance(index, pd.DatetimeIndex):
+        if (steps != usual).any():
+            warn("The times are not evenly spaced. The observations were taken as consecutive.")
+        return
+    if is_working_days(index):
+        days = index.asi8.astype("M8[D]")
+        skipped = np.busday_count(days[:-1] + 1, days[1:], weekmask=_weekmask(index))
+        gaps = skipped > _LONGEST_HOLIDAY
+        if skipped.any() and not gaps.any():
+            warn(
+                f"Working days without data were taken as holidays: {skipped.sum():,} in all, the first "
+                f"after {index[np.flatnonzero(skipped)[0]]}."
+            )
+    elif getattr(index, "freqstr", "") == "D":  # A holiday may move a weekly observation by a day or two.
+        gaps = np.abs(steps - usual) >= usual / 2
+    else:
+        gaps = steps != usual
+    for i in np.flatnonzero(gaps):
+        problem = "a gap" if steps[i] > usual else "an uneven step"
+        missing = f", so {index[i] + usual} is missing" if steps[i] > usual else ""
+        raise InputError(
+            f"The dates have {problem} from {index[i]} (row {line_of(i)}) to {index[i + 1]} (row "
+            f"{line_of(i + 1)}){missing}. Mend the file, or set start or end to keep one side of it."
+        )
+
+
+def _ticks(index: pd.Index) -> NDArray[np.int64]:
+    return index.asi8 if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) else index.to_numpy()
+
+
+def _usual(steps: NDArray[np.int64], default: int) -> int:
+    values, counts = np.unique(steps, return_counts=True)
+    return int(values[counts.argmax()]) if len(values) else default
+
+
+def _weekmask(index: pd.PeriodIndex) -> NDArray[np.bool_]:
+    """The days of the week that are usually observed, Monday first."""
+    counts = np.bincount(index.dayofweek, minlength=7)
+    return counts > counts.max() / 4
