@@ -20,6 +20,9 @@ def times_of(stamps: Sequence[Stamp], dayfirst: bool | None, describe: Callable[
     forms, *fields = (np.array(field) for field in zip(*stamps, strict=True))
     years, parts, days, seconds, utc_offsets = fields
     years = _with_centuries(years)
+    if len(years) > 2 and (forms == "part").all() and (parts == (years + 1) % 100).all():
+        warn(f"Fiscal years are labelled by their start: {years[0]}/{parts[0]:02} is {years[0]}.")
+        forms[:], parts[:] = "year", 1
     lengths = np.ones(len(stamps), dtype=int)
     for form, months in MONTHS_IN.items():
         lengths[forms == form] = months
@@ -27,18 +30,18 @@ def times_of(stamps: Sequence[Stamp], dayfirst: bool | None, describe: Callable[
         lengths[unsettled] = _months_in_part(years[unsettled], parts[unsettled])
     months = (parts - 1) * lengths + 1
     dates = _dates(years, months, days)
+    # A time of day matters only when most days have several observations.
+    is_intraday = 3 * len(np.unique(372 * years + 31 * months + days)) <= 2 * len(days)
+    seconds = seconds - (utc_offsets if np.ptp(utc_offsets) else 0)
+    clock = np.round(1000 * seconds * is_intraday).astype("m8[ms]")
     if (either := forms == "either").any():
         swapped = _dates(years, np.where(either, days, months), np.where(either, months, days))
         if dayfirst is None:
-            dayfirst = _is_day_first(dates, swapped, describe)
+            dayfirst = _is_day_first(dates, swapped, clock, describe)
         dates = swapped if dayfirst else dates
-    for i in np.flatnonzero(np.isnat(dates)):
+    for i in np.flatnonzero(np.isnat(dates)).tolist():
         raise InputError(f"{describe(i)} is not a date in the calendar. Correct it.")
-    # A time of day matters only when most days have several observations.
-    if 3 * len(np.unique(dates)) > 2 * len(dates):
-        return dates.astype("M8[ms]")
-    clock = seconds - (utc_offsets if np.ptp(utc_offsets) else 0)
-    return dates + np.round(1000 * clock).astype("m8[ms]")
+    return dates + clock
 
 
 def _dates(years: NDArray, months: NDArray, days: NDArray) -> Times:
@@ -69,12 +72,14 @@ def _months_in_part(years: NDArray, parts: NDArray) -> int:
     return {1: 1, 2: 6}.get(int(parts.max()), 3)
 
 
-def _is_day_first(month_first: Times, day_first: Times, describe: Callable[[int], str]) -> bool:
+def _is_day_first(
+    month_first: Times, day_first: Times, clock: NDArray, describe: Callable[[int], str]
+) -> bool:
     impossible = np.isnat(month_first).sum(), np.isnat(day_first).sum()
     if any(impossible):
         return bool(impossible[0] > impossible[1])
     differing = np.flatnonzero(month_first != day_first)
-    steps = [np.diff(np.unique(dates)) / _DAY for dates in (month_first, day_first)]
+    steps = [np.diff(np.unique(dates + clock)) / _DAY for dates in (month_first, day_first)]
     if len(differing) == 0 or len(steps[0]) == 0 or min(map(np.min, steps)) > 360:
         return False  # Both readings give the same periods.
     unevenness = [step.max() / step.min() for step in steps]

@@ -64,7 +64,7 @@ def _code_page(sample: bytes, wanted: Sequence[str]) -> str:
 
 
 def _check_is_text(sample: str) -> None:
-    binary = "\x00" in sample or len(re.findall(r"[\x01-\x08\x0e-\x19]", sample)) > 2 + len(sample) / 100
+    binary = len(re.findall(r"[\x00-\x08\x0e-\x19]", sample)) > 2 + len(sample) / 100
     if binary or re.match(
         r'\s*(%PDF|\{\s*"|\[\s*[{\[]|<\?xml|<!doctype|<html|<table)', sample, re.IGNORECASE
     ):

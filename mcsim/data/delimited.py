@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from mcsim.core.errors import InputError, warn
 from mcsim.data import limits
@@ -19,6 +20,8 @@ _ONE_COLUMN = "\x1f"
 def split(text: str) -> tuple[list[Row], str]:
     """The rows, each with its line number, and the separator."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if '="' in text:  # Some exports write ="1974-01" to stop Excel converting the cell.
+        text = re.sub(r'(?m)(^|[,;\t])="(?=\d)', r'\1"', text)
     limits.check_shape(text.count("\n"), 1)
     lines = io.StringIO(text).readlines()
     if lines and (declared := re.fullmatch(r'"?sep=([^"\n])"?[,;\s]*', lines[0], re.IGNORECASE)):
@@ -42,7 +45,7 @@ def split(text: str) -> tuple[list[Row], str]:
     return rows, separator
 
 
-def _reader(lines: Iterable[str], separator: str) -> "csv._reader":
+def _reader(lines: Iterable[str], separator: str) -> Any:
     if separator == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)

@@ -77,7 +77,7 @@ def _frame_table(frame: pd.DataFrame) -> Table:
         series = frame.iloc[:, j]
         if series.dtype.kind in "fiub":
             return series.astype(float).tolist()
-        if isinstance(series.dtype, pd.PeriodDtype) and series.dt.freq.name.startswith("W"):
+        if str(series.dtype).startswith("period[W"):
             series = series.dt.asfreq("D")
         return [str(value).strip() for value in series.astype(str).tolist()]
 

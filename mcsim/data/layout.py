@@ -1,6 +1,7 @@
 """Where the header and the observations lie among a sheet's titles, units, totals and footnotes."""
 
 import functools
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,10 +10,24 @@ from typing import NamedTuple
 from mcsim.core.errors import InputError
 from mcsim.data.numbers import Cell, is_missing, is_number
 from mcsim.data.stamps import is_date, stamp_of, text_of
-from mcsim.data.table import CALENDAR_NAMES, Table, key_of, kind_of, kind_of_column, listed, quoted, spread
+from mcsim.data.table import (
+    CALENDAR_NAMES,
+    COUNTER_NAMES,
+    Table,
+    key_of,
+    kind_of,
+    kind_of_column,
+    listed,
+    quoted,
+    spread,
+)
 
 _TOP = 200
-_UNIT = re.compile(r"[(\[].*[)\]]|.*[%$€£].*|per ?cent.*|pct|units?|logs?|usd|eur|[mb]illions?.*|[-:=\s]+")
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|(in )?[%$€£].*|per ?cent.*|pct|units?|logs?|usd|eur|[mb]illions?.*|[-:=\s]+"
+)
+_SPLIT_NUMBER = re.compile(r"(^|,)-?\d{1,3},\d")
+_YEAR = re.compile(r"((?:1[5-9]|2[01])\d\d)(?:[01]\d(?:[0-3]\d)?)?(?:\.0)?")
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|mean|average|avg|median|min|max|std|count|gesamt)\b.*")
 
 
@@ -42,11 +57,13 @@ class _Shape:
     @classmethod
     def of(cls, rows: list[Row]) -> "_Shape":
         sample = spread(rows)
-        width = max(len(row.cells) for row in sample)
-        kinds = [kind_of_column(row.at(j) for row in sample) for j in range(width)]
-        dates = [j for j in range(width) if kinds[j] == "date"]
+        every = range(max(len(row.cells) for row in sample))
+        kinds = [kind_of_column(row.at(j) for row in sample) for j in every]
+        dates = [j for j in every if kinds[j] == "date"]
         dates = [j for j in dates if 3 * sum(is_date(row.at(j)) for row in sample) > len(sample)]
-        return cls(dates, [j for j in range(width) if kinds[j] == "number"])
+        middle = rows[len(rows) // 2 :][:20]
+        dates = dates or [j for j in every[:2] if _count_years([row.at(j) for row in middle])][:1]
+        return cls(dates, [j for j in every if kinds[j] == "number" and j not in dates])
 
     def count(self, row: Row, kind: str) -> int:
         return sum(kind_of(row.at(j)) == kind for j in self.numbers)
@@ -56,7 +73,7 @@ class _Shape:
         if self.dates:
             label = text_of(row.at(self.dates[0]))
             # A mistyped date still marks an observation, so that it is refused and not dropped.
-            return is_date(label) or (label[:1].isdigit() and numbers > texts)
+            return _is_period(label) or (label[:1].isdigit() and numbers > texts)
         words = [key_of(cell) for cell in row.cells if isinstance(cell, str) and kind_of(cell) == "text"]
         is_labelled = any(word in CALENDAR_NAMES or _TOTAL.fullmatch(word) for word in words)
         return numbers >= max(texts, 1) and not is_labelled
@@ -71,9 +88,14 @@ def table_of(all_rows: list[Row], wanted: Sequence[str], separator: str | None =
     if not shape.dates and (turned := _turned(rows)):
         return turned
     first = _first_observation(rows, shape)
-    last = next(i for i in range(len(rows) - 1, first - 1, -1) if shape.is_observation(rows[i]))
+    last = _last_observation(rows, first, shape)
     header = _header(rows[:first], shape, wanted)
+    if header and not shape.dates:
+        while rows[first - 1] is not header and _is_spoilt(rows[first - 1]):
+            first -= 1
     body = rows[first : last + 1]
+    if header and shape.count(header, "text"):  # Files joined end to end repeat it.
+        body = [row for row in body if row.cells != header.cells]
     if shape.dates:  # Headings and remarks between the observations.
         body = [row for row in body if row.filled > 1 or re.search(r"^\d|\d$", _joined(row))]
     elif all(len(row.cells) == 1 for row in body):  # In a single column, a blank row is a missing value.
@@ -95,6 +117,30 @@ def table_of(all_rows: list[Row], wanted: Sequence[str], separator: str | None =
     return Table(names, [row.line for row in body], column, separator, notes)
 
 
+def _is_period(cell: Cell) -> bool:
+    return is_date(cell) or bool(_YEAR.fullmatch(text_of(cell)))
+
+
+def _count_years(cells: list[Cell]) -> bool:
+    """Whether the cells are mostly years, perhaps with a month run on, that follow one another."""
+    years = [int(match[1]) for cell in cells if (match := _YEAR.fullmatch(text_of(cell)))]
+    steps = {later - earlier for earlier, later in itertools.pairwise(years)}
+    return len(years) > max(2, 0.7 * len(cells)) and (steps <= {0, 1} or steps <= {0, -1})
+
+
+def _last_observation(rows: list[Row], first: int, shape: _Shape) -> int:
+    """The last row with numbers, and any dated rows without them that follow on."""
+    with_numbers = (i for i in range(len(rows) - 1, first, -1) if shape.count(rows[i], "number"))
+    last = next((i for i in with_numbers if shape.is_observation(rows[i])), first)
+    while (
+        last + 1 < len(rows)
+        and rows[last + 1].line == rows[last].line + 1
+        and shape.is_observation(rows[last + 1])
+    ):
+        last += 1
+    return last
+
+
 def _joined(row: Row) -> str:
     return "".join(map(text_of, row.cells))
 
@@ -104,8 +150,10 @@ def _first_observation(rows: list[Row], shape: _Shape) -> int:
     for i, row in enumerate(rows):
         if shape.is_observation(row):
             first, widest = i if first is None else first, max(widest, row.filled)
-        elif first is not None and row.filled > widest and 2 * i < len(rows) and shape.count(row, "text"):
-            first, widest = None, 0  # What came before was a title that looked like data.
+        elif first is not None and 2 * i < len(rows) and shape.count(row, "text"):
+            is_header = row.filled > widest or (i - first < 3 and row.filled == widest and _names_dates(row))
+            if is_header:
+                first, widest = None, 0  # What came before was a title that looked like data.
         if first is not None and i > first + _TOP:
             break
     if first is None or not shape.numbers:
@@ -127,20 +175,27 @@ def _header(above: list[Row], shape: _Shape, wanted: Sequence[str]) -> Row | Non
         keys = [key_of(text_of(cell)) for cell in row.cells]
         names = {keys[j] for j in shape.numbers if j < len(keys) and keys[j] and not _UNIT.fullmatch(keys[j])}
         blanks_below = above[-1].line - row.line - sum(other.line > row.line for other in above)
-        names_dates = bool(CALENDAR_NAMES.intersection(keys))
         hits = len(wanted_keys.intersection(keys))
-        return (
-            hits,
-            names_dates and bool(names),
-            len(names),
-            -blanks_below,
-            shape.count(row, "text"),
-            row.filled,
-        )
+        return hits, len(names), _names_dates(row), -blanks_below, shape.count(row, "text"), row.filled
 
-    is_wide = len(shape.dates) + len(shape.numbers) > 1
-    candidates = [row for row in above[-_TOP:] if len(row.cells) > 1 or not is_wide or row is above[-1]]
-    return max(candidates if is_wide else reversed(candidates), key=merit, default=None)
+    if len(shape.dates) + len(shape.numbers) > 1:
+        candidates = [row for row in above[-_TOP:] if len(row.cells) > 1 or row is above[-1]]
+    else:
+        candidates = [row for row in above[-_TOP:] if not _is_spoilt(row)]
+    # Of equals, the first wins: it heads a block of details, unless it is a lone title over the header.
+    if len(candidates) == 2 or not shape.dates:
+        candidates.reverse()
+    return max(candidates, key=merit, default=None)
+
+
+def _names_dates(row: Row) -> bool:
+    return any(key_of(text_of(cell)) in CALENDAR_NAMES for cell in row.cells)
+
+
+def _is_spoilt(row: Row) -> bool:
+    """Whether a row is one missing or mistyped value, and so neither a name nor a title."""
+    text = _joined(row).casefold()
+    return len(row.cells) == 1 and (is_missing(text) or bool(re.search(r"\d[.,]\d|^-?inf$", text)))
 
 
 def _names(header: Row, body: list[Row]) -> list[str]:
@@ -148,49 +203,42 @@ def _names(header: Row, body: list[Row]) -> list[str]:
     if names[0] == "#" and len(names) > len(body[0].cells):
         del names[0]
     names[0] = names[0].removeprefix("# ")
-    # R writes no name over its row labels.
-    is_one_short = all(len(row.cells) == len(names) + 1 for row in body) and any(
-        row.cells[-1] for row in body
-    )
-    labels = [text_of(row.at(0)) for row in body]
-    if is_one_short and key_of(names[0]) not in CALENDAR_NAMES and len(set(labels)) == len(labels):
-        counts = (
-            all(label.isdecimal() for label in labels) and int(labels[-1]) - int(labels[0]) == len(body) - 1
-        )
-        if counts or not is_number(labels[0]):
-            return ["", *names]
-    return names
+    return ["", *names] if _has_row_labels(body, names) else names
+
+
+def _has_row_labels(body: list[Row], names: list[str]) -> bool:
+    """Whether the rows start with a label that has no name over it, as R writes them."""
+    if any(len(row.cells) != len(names) + 1 for row in body) or not any(row.cells[-1] for row in body):
+        return False
+    labels, name = [text_of(row.at(0)) for row in body], key_of(names[0])
+    if labels[0] in ("0", "1") and labels[-1] == str(int(labels[0]) + len(body) - 1):
+        return name not in COUNTER_NAMES
+    return name not in CALENDAR_NAMES and len(set(labels)) == len(labels) and not is_number(labels[0])
 
 
 def _check_widths(body: list[Row], width: int, separator: str) -> list[str]:
     """Refuse rows whose cells may have slid under the wrong names; a note if they only stop early."""
     usual = sorted(len(row.cells) for row in body)[len(body) // 2]
     short = []
-    for row in body:
-        if len(row.cells) == width:
-            continue
+    for row in (row for row in body if len(row.cells) != width and row.filled):
         is_short = len(row.cells) < min(width, usual)
-        spills = len(row.cells) > width and (len(row.cells) > usual or any(map(is_number, row.cells[width:])))
-        if (is_short and separator == " ") or (
-            spills and not _is_remark(row.cells[width:], row.at(width - 1))
-        ):
+        is_split = len(row.cells) > max(width, usual) and _SPLIT_NUMBER.search(
+            ",".join(map(text_of, row.cells))
+        )
+        if (is_short and separator == " ") or is_split or any(map(is_number, row.cells[width:])):
             raise InputError(
                 f"The header has {width} cells but {row.label} has {len(row.cells)}. Give each row one cell "
                 "for each column, and put quotes round numbers that contain the separator."
             )
-        if is_short and row.filled:
+        if is_short:
             short.append(row.label)
     return [f"Too few cells in {listed(short)}: the last columns were taken as missing."] if short else []
-
-
-def _is_remark(extra: list[Cell], last_named: Cell) -> bool:
-    return not any(map(is_number, extra)) and (any(extra) or not is_missing(last_named))
 
 
 def _turned(rows: list[Row]) -> Table | None:
     """The table of a sheet whose periods run across the top, with a series in each row."""
     for i, top in enumerate(rows[:20]):
-        across = [j for j, cell in enumerate(top.cells) if _heads_period(cell)]
+        across = [j for j, cell in enumerate(top.cells) if _is_period(cell)]
         if len(across) < max(8, 0.7 * top.filled) or across[0] == 0:
             continue
         years = [stamp.year for j in across if (stamp := stamp_of(top.cells[j]))]
@@ -202,7 +250,3 @@ def _turned(rows: list[Row]) -> Table | None:
             note = "The periods run across the sheet, so it was turned: row numbers count its columns."
             return Table(names, [j + 1 for j in across], columns.__getitem__, notes=[note])
     return None
-
-
-def _heads_period(cell: Cell) -> bool:
-    return is_date(cell) or bool(re.fullmatch(r"(1[6-9]|20)\d\d", text_of(cell)))

@@ -10,8 +10,6 @@ from mcsim.data.numbers import Cell, ambiguous_mark, evident_decimal, is_missing
 from mcsim.data.spacing import Rows
 from mcsim.data.table import Table, quoted, spread
 
-_SET_DECIMAL = "Set the decimal option to '.' or ','."
-
 
 def series_of(
     table: Table, j: int, rows: Rows, series: list[int], decimal: str | None, where: Callable[[int], str]
@@ -58,18 +56,22 @@ def _borrowed_decimal(
     i, mark = next(((i, mark) for i, cell in enumerate(cells) if (mark := ambiguous_mark(cell))), (0, None))
     if mark is None:
         return "."
-    shown = {evident_decimal(spread(table.column(k))) for k in series} - {None}
-    if shown == {mark} or (mark == "." and table.separator != ";" and "," not in shown):
+    shown = {other for k in series if (other := evident_decimal(spread(table.column(k))))}
+    if shown == {mark} or (mark == "." and table.separator == "," and shown != {","}):
         return mark
-    if len(shown) == 1 or (not shown and mark == "," and table.separator == ";"):
+    is_customary = (mark == ",") == (table.separator == ";")
+    if len(shown) == 1 or (is_customary and not shown):
         decimal = shown.pop() if shown else mark
-        assert decimal is not None
         warn(
-            f"{describe(i)}, which was read as {to_floats([cells[i]], decimal)[0]:g}. If not: {_SET_DECIMAL}"
+            f"{describe(i)}, which was read as {to_floats([cells[i]], decimal)[0]:g}. "
+            "If that is wrong, set the decimal option."
         )
         return decimal
     readings = " or ".join(f"{to_floats([cells[i]], decimal)[0]:g}" for decimal in ".,")
-    raise InputError(f"{describe(i)}, which is ambiguous: it may be {readings}. {_SET_DECIMAL}", "decimal")
+    raise InputError(
+        f"{describe(i)}, which is ambiguous: it may be {readings}. Set the decimal option to '.' or ','.",
+        "decimal",
+    )
 
 
 def _stray_marks(cells: Sequence[Cell], values: Floats, decimal: str) -> list[int]:

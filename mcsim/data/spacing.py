@@ -50,7 +50,7 @@ def is_working_days(index: pd.Index) -> bool:
 def check_spacing(index: pd.Index, line_of: Callable[[int], int]) -> None:
     """Refuse a repeat or a gap in a sorted index. `line_of(i)` is the row in the file of label i."""
     steps = np.diff(_ticks(index))
-    for i in np.flatnonzero(steps == 0):
+    for i in np.flatnonzero(steps == 0).tolist():
         raise InputError(
             f"The date {index[i]} is repeated, in rows {line_of(i)} and {line_of(i + 1)}. Keep one row for "
             "each period."
@@ -73,7 +73,7 @@ def check_spacing(index: pd.Index, line_of: Callable[[int], int]) -> None:
         gaps = np.abs(steps - usual) >= usual / 2
     else:
         gaps = steps != usual
-    for i in np.flatnonzero(gaps):
+    for i in np.flatnonzero(gaps).tolist():
         problem = "a gap" if steps[i] > usual else "an uneven step"
         missing = f", so {index[i] + usual} is missing" if steps[i] > usual else ""
         raise InputError(
@@ -86,12 +86,12 @@ def _ticks(index: pd.Index) -> NDArray[np.int64]:
     return index.asi8 if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) else index.to_numpy()
 
 
-def _usual(steps: NDArray[np.int64], default: int) -> int:
+def _usual(steps: NDArray, default: int) -> int:
     values, counts = np.unique(steps, return_counts=True)
     return int(values[counts.argmax()]) if len(values) else default
 
 
 def _weekmask(index: pd.PeriodIndex) -> NDArray[np.bool_]:
     """The days of the week that are usually observed, Monday first."""
-    counts = np.bincount(index.dayofweek, minlength=7)
+    counts = np.bincount(index.day_of_week, minlength=7)
     return counts > counts.max() / 4

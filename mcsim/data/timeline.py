@@ -32,7 +32,7 @@ def timeline_of(table: Table, date: str | None, dayfirst: bool | None) -> Timeli
     counters = [j for j in every if table.keys[j] in names.COUNTER_NAMES | names.CALENDAR_NAMES]
     counters = [j for j in counters if table.kinds[j] == "number" and _counts(_values(table.column(j)))]
     calendar = {j for j in every if table.keys[j] in names.CALENDAR_NAMES - names.COUNTER_NAMES}
-    labels = calendar | set(counters)
+    labels = {j for j in calendar if _are_whole(spread(table.column(j)))} | set(counters)
     if date is not None and names.key_of(date) == "none" and "none" not in table.keys:
         return Timeline(pd.RangeIndex(len(table.lines)), labels)
     for j in _candidates(table) if date is None else [table.find(date)]:
@@ -48,7 +48,7 @@ def timeline_of(table: Table, date: str | None, dayfirst: bool | None) -> Timeli
             raise _not_a_date(table, j, 0)
     if counters:
         numbers = _values(table.column(counters[0]))
-        for i in np.flatnonzero(numbers != np.round(numbers)):
+        for i in np.flatnonzero(numbers != np.round(numbers)).tolist():
             raise _not_a_date(table, counters[0], i)
         return Timeline(pd.Index(numbers.astype(np.int64)), labels | {counters[0]})
     if table.kinds[0] == "text" and any(map(str.isdigit, text_of(table.column(0)[0]))):
@@ -90,20 +90,22 @@ def _date_cells(table: Table, j: int, is_named: bool) -> tuple[Sequence[Cell] | 
     if np.median(known) >= 1000 and np.median(known) < (3000 if is_named else 2200) and _are_whole(cells):
         if joined := _with_subperiods(table, j, is_hinted):
             return joined
-        return cells if is_named or (_counts(known) and known.min() >= 1500) else None, {j}
+        are_years = is_named or (_counts(known) and known.min() >= 1500)
+        years = [cell if np.isnan(year) else year for cell, year in zip(cells, values.tolist(), strict=True)]
+        return years if are_years else None, {j}
     respelt = _decimal_years(values) or _compact(cells) or _numbered_parts(cells, known)
     if respelt and (is_hinted or _is_regular(respelt)):
         return respelt, {j}
     if is_named and len(known) == len(values) and known.min() > 3000 and known.max() < 80000:
-        days = np.datetime_as_string(_EXCEL_EPOCH + known.astype("m8[D]")).tolist()
-        warn(f"Column {table.title(j)!r} was read as Excel's day numbers: {known[0]:g} is {days[0]}.")
+        days = np.datetime_as_string(_EXCEL_EPOCH + np.round(86400 * known).astype("m8[s]")).tolist()
+        warn(f"Column {table.title(j)!r} was read as Excel's day numbers: {known[0]:g} is {days[0][:10]}.")
         return days, {j}
     return None, set()
 
 
 def _with_subperiods(table: Table, j: int, is_hinted: bool) -> tuple[list[Cell], set[int]] | None:
     """Years joined to the quarters, or the months and days, that other columns hold."""
-    years = pd.Series([None if is_missing(cell) else text_of(cell) for cell in table.column(j)]).ffill()
+    years = pd.Series([None if is_missing(cell) else _whole(cell) for cell in table.column(j)]).ffill()
     if years.is_unique or not (is_hinted or _counts(_values(years.dropna().unique().tolist()))):
         return None
     every = range(len(table.names))
@@ -112,7 +114,7 @@ def _with_subperiods(table: Table, j: int, is_hinted: bool) -> tuple[list[Cell],
     for k in [*months, *quarters, *(k for k in (j + 1, j - 1) if k in every)]:
         days = [d for d in every if table.keys[d] == "day" and k in months][:1]
         pieces = zip(years, *map(table.column, [k, *days]), strict=True)
-        cells: list[Cell] = ["-".join(map(text_of, piece)) for piece in pieces]
+        cells: list[Cell] = ["-".join(map(_whole, piece)) for piece in pieces]
         if _mostly([stamp_of(cell) is not None for cell in spread(cells)]):
             return cells, {j, k, *days}
     return None
@@ -128,9 +130,9 @@ def _decimal_years(values: Floats) -> list[Cell] | None:
 
 def _compact(cells: Sequence[Cell]) -> list[Cell] | None:
     """19741, 197401 and 19740131."""
-    if not _mostly([bool(_COMPACT.fullmatch(text_of(cell))) for cell in spread(cells)]):
+    if not _mostly([bool(_COMPACT.fullmatch(_whole(cell))) for cell in spread(cells)]):
         return None
-    matches = [(cell, _COMPACT.fullmatch(text_of(cell))) for cell in cells]
+    matches = [(cell, _COMPACT.fullmatch(_whole(cell))) for cell in cells]
     return ["-".join(filter(None, match.groups())) if match else cell for cell, match in matches]
 
 
@@ -150,7 +152,8 @@ def _is_regular(cells: Sequence[Cell]) -> bool:
         return False
     ticks = [372 * stamp.year + 31 * stamp.part + stamp.day for stamp in stamps if stamp]
     steps = np.diff(ticks)
-    return bool((steps > 0).all() or (steps < 0).all()) and np.mean(steps == np.median(steps)) >= 0.5
+    are_alike = np.abs(steps - np.median(steps)) <= 3  # Months end on different days.
+    return bool((steps > 0).all() or (steps < 0).all()) and are_alike.mean() >= 0.5
 
 
 def _dated(table: Table, j: int, cells: Sequence[Cell], dayfirst: bool | None) -> pd.Index:
@@ -176,6 +179,11 @@ def _not_a_date(table: Table, j: int, i: int, cell: Cell | None = None) -> Input
 
 def _values(cells: Sequence[Cell]) -> Floats:
     return to_floats(cells, evident_decimal(spread(cells)) or ".")
+
+
+def _whole(cell: Cell) -> str:
+    """1974.0 as 1974, since programs that hold only floats write years and quarters so."""
+    return re.sub(r"[.,]0+$", "", text_of(cell))
 
 
 def _are_whole(cells: Sequence[Cell]) -> bool:
