@@ -16,6 +16,7 @@ import numba
 from numba.core import caching
 
 from mcsim.core.locations import PACKAGE, cache_folder
+from mcsim.core.progress import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -94,6 +95,17 @@ class _CacheImpl(caching.CompileResultCacheImpl):
 
 class _Cache(caching.FunctionCache):
     _impl_class = _CacheImpl
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            compiled = super().load_overload(signature, context)
+        except Exception:  # a damaged cache file
+            compiled = None
+            with contextlib.suppress(OSError):
+                self.flush()
+        if compiled is None:
+            announce("Compiling for this processor. It takes some seconds, and is needed only once.")
+        return compiled
 
     def save_overload(self, signature: Any, data: Any) -> None:
         # A full disk should cost a recompilation, not the run.

@@ -59,6 +59,8 @@ class Plugin(Section):
 
     # Raise this when results change, so that a store of the old results is not extended with new ones.
     revision: ClassVar[int] = 1
+    # Work that spends its time in kernels runs on threads, other work in processes.
+    releases_gil: ClassVar[bool] = True
 
 
 class Dgp(Plugin):

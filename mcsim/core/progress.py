@@ -1,21 +1,37 @@
-"""Long work reports its progress here. It goes nowhere unless the command line has put up a display."""
+"""Long work reports its progress here. It goes nowhere unless the command line is watching."""
 
 import contextlib
+import threading
 from collections.abc import Callable, Iterator
-from contextvars import ContextVar
+from dataclasses import dataclass
 
 Advance = Callable[[float], None]
-Display = Callable[[str, float], contextlib.AbstractContextManager[Advance]]
 
-display: ContextVar[Display | None] = ContextVar("display", default=None)
+
+@dataclass(frozen=True)
+class Watcher:
+    display: Callable[[str, float], contextlib.AbstractContextManager[Advance]]
+    say: Callable[[str], None]
+
+
+watcher: Watcher | None = None
+_display_in_use = threading.Lock()
 
 
 @contextlib.contextmanager
 def progress(title: str, total: float) -> Iterator[Advance]:
-    """Yield a function to call with each amount of work done, out of `total`."""
-    show = display.get()
-    if show is None:
+    """Yield a function to call with each amount of work done, out of `total`. Only the outermost shows."""
+    if watcher is None or not _display_in_use.acquire(blocking=False):
         yield lambda amount: None
-    else:
-        with show(title, total) as advance:
+        return
+    try:
+        with watcher.display(title, total) as advance:
             yield advance
+    finally:
+        _display_in_use.release()
+
+
+def announce(text: str) -> None:
+    """Explain a wait that has no measure."""
+    if watcher is not None:
+        watcher.say(text)

@@ -1,16 +1,16 @@
 """The one kind of random generator that mcsim uses."""
 
 import secrets
-from collections.abc import Sequence
 
 import numpy as np
 
+from mcsim.core.arrays import Ints
 from mcsim.core.options import integer
 
 Seed = int | np.random.Generator | None
 
 
-def generator(seed: int | Sequence[int]) -> np.random.Generator:
+def generator(seed: int | Ints) -> np.random.Generator:
     """NumPy's generator on SFC64, the quickest of its bit generators inside a kernel."""
     return np.random.Generator(np.random.SFC64(seed))
 

@@ -1,0 +1,159 @@
+"""One Parquet part: its columns, and the stamp that says what produced it and which rows it holds."""
+
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from mcsim.core.errors import RunError
+from mcsim.engine.files import replacing
+from mcsim.engine.plan import CellPlan
+from mcsim.engine.rows import Rows
+from mcsim.engine.streams import digest
+
+FORMAT = 1
+PART_NAME = re.compile(r"part-[0-9a-f]{20}\.parquet")
+BOOKKEEPING = ("replication", "status")
+
+_STAMP = "mcsim"
+_GRID_TYPES = {"bool": pa.bool_(), "int": pa.int64(), "float": pa.float64(), "text": pa.string()}
+
+
+class DamagedPart(RunError):
+    """A file among the draws that cannot be used, and why."""
+
+    def __init__(self, path: Path, reason: str) -> None:
+        super().__init__(f"{path} {reason}. Run the experiment again to set it aside and recompute its rows.")
+        self.path, self.reason = path, reason
+
+
+@dataclass(frozen=True)
+class Segment:
+    """Replications start..stop-1 of one cell: one row group of a part."""
+
+    path: Path
+    row_group: int
+    cell_key: str
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Part:
+    path: Path
+    segments: list[Segment]
+    outputs: dict[str, Any]
+
+
+def grid_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def write_part(
+    folder: Path,
+    stamp: str,
+    grid: dict[str, str],
+    outputs: dict[str, Any],
+    pieces: list[tuple[CellPlan, int, Rows]],
+    writer: str,
+) -> Part:
+    """Store runs of rows, each given with its cell and its first replication.
+
+    The name follows from the content, so writing the same rows twice leaves one file.
+    """
+    spans = [[cell.key, start, start + rows.count] for cell, start, rows in pieces]
+    path = folder / f"part-{digest([stamp, spans])[:20]}.parquet"
+    tables = (_table(grid, outputs, *piece) for piece in pieces)
+    _write(path, tables, {"format": FORMAT, "recipe": stamp, "segments": spans}, writer)
+    return Part(path, [Segment(path, i, *span) for i, span in enumerate(spans)], outputs)  # type: ignore[arg-type]
+
+
+def read_part(path: Path, stamp: str | None) -> Part:
+    """What a part holds, from its footer alone. `stamp` is the recipe that it must carry."""
+    try:
+        metadata = pq.read_metadata(path)
+    except (OSError, pa.ArrowException):
+        raise DamagedPart(path, "is truncated or is not a Parquet file") from None
+    try:
+        label = json.loads((metadata.metadata or {})[_STAMP.encode()])
+        segments = [Segment(path, i, *span) for i, span in enumerate(label["segments"])]
+        is_foreign = label["format"] > FORMAT or stamp not in (None, label["recipe"])
+    except (KeyError, TypeError, ValueError):
+        raise DamagedPart(path, "was not written by mcsim") from None
+    if is_foreign:
+        raise DamagedPart(path, "comes from another experiment")
+    counts = [metadata.row_group(i).num_rows for i in range(metadata.num_row_groups)]
+    if counts != [segment.stop - segment.start for segment in segments]:
+        raise DamagedPart(path, "does not hold the rows that its stamp lists")
+    schema = metadata.schema.to_arrow_schema()
+    fields = list(schema)[schema.get_field_index("status") + 1 :]
+    return Part(path, segments, {field.name: field.type.to_pandas_dtype() for field in fields})
+
+
+def read_columns(segment: Segment, names: list[str]) -> pa.Table:
+    """Those of the columns that the part has, with the checksums of their pages verified."""
+    try:
+        with pq.ParquetFile(
+            segment.path, page_checksum_verification=True, read_dictionary=["status"]
+        ) as file:
+            return file.read_row_group(segment.row_group, names, use_threads=False)
+    except (OSError, pa.ArrowException):
+        raise DamagedPart(segment.path, "is damaged") from None
+
+
+def widen_part(part: Part, outputs: dict[str, Any]) -> Part:
+    """Rewrite a part with all of its method's outputs, since readers of a folder expect one schema."""
+
+    def widened(table: pa.Table) -> pa.Table:
+        columns = {name: table[name] for name in table.column_names if name not in part.outputs}
+        for name, dtype in outputs.items():
+            values = table[name].to_numpy() if name in part.outputs else np.full(len(table), np.nan)
+            columns[name] = values.astype(dtype)
+        return pa.table(columns)
+
+    with pq.ParquetFile(part.path) as file:
+        label = json.loads(file.metadata.metadata[_STAMP.encode()])
+        tables = [widened(file.read_row_group(i)) for i in range(file.num_row_groups)]
+    _write(part.path, tables, label, "all")
+    return Part(part.path, part.segments, outputs)
+
+
+def _write(path: Path, tables: Iterable[pa.Table], label: dict[str, Any], writer: str) -> None:
+    tables = list(tables)
+    schema = tables[0].schema
+    constant = schema.names[: schema.get_field_index("replication")]
+    # Draws are noise, which neither dictionaries nor compression shrink.
+    options = {
+        "compression": "none",
+        "use_dictionary": [*constant, "status"],
+        "column_encoding": {"replication": "DELTA_BINARY_PACKED"},
+        "write_statistics": False,
+        "write_page_checksum": True,
+        "store_schema": False,
+    }
+    with replacing(path, writer) as file, pq.ParquetWriter(file, schema, **options) as parquet:
+        for table in tables:
+            parquet.write_table(table, row_group_size=len(table))
+        parquet.add_key_value_metadata({_STAMP: json.dumps(label)})
+
+
+def _table(grid: dict[str, str], outputs: dict[str, Any], cell: CellPlan, start: int, rows: Rows) -> pa.Table:
+    columns = {}
+    for key, kind in grid.items():
+        value = grid_text(cell.values[key]) if kind == "text" else cell.values[key]
+        columns[key] = pa.repeat(pa.scalar(value, _GRID_TYPES[kind]), rows.count)
+    columns["replication"] = np.arange(start, start + rows.count, dtype=np.int64)
+    words = {word: code for code, word in enumerate(dict.fromkeys(["ok", *rows.failures.values()]))}
+    codes = np.zeros(rows.count, np.int32)
+    codes[list(rows.failures)] = [words[status] for status in rows.failures.values()]
+    columns["status"] = pa.DictionaryArray.from_arrays(codes, list(words))
+    for name, dtype in outputs.items():
+        values = rows.outputs[name] if name in rows.outputs else np.full(rows.count, np.nan)
+        columns[name] = np.ascontiguousarray(values, dtype)
+    return pa.table(columns)

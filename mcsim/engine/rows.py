@@ -1,0 +1,79 @@
+"""Consecutive rows of draws: the outputs of one method, and why any replication failed."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from mcsim.core.arrays import Floats
+from mcsim.core.plugin import Outputs
+from mcsim.core.status import NOT_FINITE, OK, STATUS_TEXT
+
+_MAX_STATUS_LENGTH = 300
+
+
+@dataclass
+class Rows:
+    """`failures` maps a row to its status. An output that a row lacks is nan."""
+
+    count: int
+    outputs: dict[str, Floats] = field(default_factory=dict)
+    failures: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        """Roughly the bytes that the rows take, in memory and on disk."""
+        return sum(values.nbytes for values in self.outputs.values()) + self.count // 4
+
+
+def joined(pieces: list[Rows]) -> Rows:
+    if len(pieces) == 1:
+        return pieces[0]
+    whole = Rows(0)
+    for piece in pieces:
+        whole.failures |= {whole.count + row: status for row, status in piece.failures.items()}
+        whole.count += piece.count
+    for name in dict.fromkeys(name for piece in pieces for name in piece.outputs):
+        parts = [
+            p.outputs[name] if name in p.outputs else np.full(p.count, np.nan, np.float32) for p in pieces
+        ]
+        whole.outputs[name] = np.concatenate(parts)
+    return whole
+
+
+def failed_row(error: Exception) -> Rows:
+    return Rows(1, failures={0: status_of(error)})
+
+
+def status_of(error: Exception) -> str:
+    return " ".join(f"{type(error).__name__}: {error}".split())[:_MAX_STATUS_LENGTH]
+
+
+def rows_of(outputs: Outputs, count: int, nan_is_failure: bool) -> Rows:
+    """Rows from a method's arrays. Its "status" holds codes or words; a row that is not ok is blanked."""
+    rows = Rows(count, {str(k): _column(k, v, count) for k, v in outputs.items() if k != "status"})
+    if "status" in outputs:
+        status = np.asarray(outputs["status"]).reshape(count)
+        is_text = status.dtype.kind in "OU"
+        failed = np.flatnonzero(status != ("ok" if is_text else OK))
+        if len(failed):
+            rows.failures = {int(i): str(status[i]) if is_text else _code_text(status[i]) for i in failed}
+            rows.outputs = {name: values.copy() for name, values in rows.outputs.items()}
+            for values in rows.outputs.values():
+                values[failed] = np.nan
+    if nan_is_failure:
+        for name, values in rows.outputs.items():
+            for row in np.flatnonzero(np.isnan(values)):
+                rows.failures.setdefault(int(row), f"{STATUS_TEXT[NOT_FINITE]}: {name}")
+    return rows
+
+
+def _code_text(code: Any) -> str:
+    return STATUS_TEXT[int(code)] if 0 <= code < len(STATUS_TEXT) else f"status {code}"
+
+
+def _column(name: str, values: Any, count: int) -> Floats:
+    column = np.asarray(values)
+    if column.dtype.kind not in "fiubO" or column.size != count:
+        raise TypeError(f"the output {name!r} must be one real number for each sample")
+    return column.reshape(count).astype(np.float32 if column.dtype == np.float32 else float, copy=False)

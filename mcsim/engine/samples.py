@@ -1,0 +1,90 @@
+"""A run of samples from any generator, in the form that each method needs."""
+
+import copy
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from mcsim.core.arrays import Floats
+from mcsim.engine.user_functions import Failed
+
+
+class Samples:
+    """`values` is an array, a tuple or dict of arrays, or a list; its first axis is the replication."""
+
+    def __init__(self, values: Any, is_built_in: bool = False) -> None:
+        self._values, self._is_built_in = values, is_built_in
+
+    def __len__(self) -> int:
+        values = tuple(self._values.values()) if isinstance(self._values, dict) else self._values
+        return len(values[0] if isinstance(values, tuple) else values)
+
+    def between(self, start: int, stop: int) -> "Samples":
+        return Samples(_each(self._values, lambda part: part[start:stop]), self._is_built_in)
+
+    @property
+    def values_each(self) -> int:
+        """Roughly how many numbers one sample holds."""
+        first = self._values[0]
+        return sum(getattr(part, "size", 1) for part in (first if isinstance(first, tuple) else [first]))
+
+    @property
+    def has_failures(self) -> bool:
+        return isinstance(self._values, list) and any(isinstance(one, Failed) for one in self._values)
+
+    def raise_failure(self) -> None:
+        """Raise the generator's error, if the first sample has one."""
+        if isinstance(self._values, list) and isinstance(self._values[0], Failed):
+            raise self._values[0].error
+
+    @functools.cached_property
+    def array(self) -> Floats:
+        """For built-in methods: floats of shape (samples, rows, columns)."""
+        if self._is_built_in:
+            return self._values
+        if isinstance(self._values, np.ndarray):
+            block = self._values
+        else:
+            block = np.stack([_as_columns(sample) for sample in self.each()])
+        block = np.ascontiguousarray(block[..., np.newaxis] if block.ndim == 2 else block, dtype=float)
+        if block.ndim != 3:
+            raise TypeError("a built-in method needs each sample as a series, or as rows by columns")
+        return block
+
+    def block(self) -> Any:
+        """For users' block-wise functions: a copy, which they are free to alter."""
+        values = self._values
+        if self._is_built_in and values.shape[2] == 1:
+            values = values[:, :, 0]
+        if not isinstance(values, list):
+            return _each(values, np.array)
+        if isinstance(values[0], tuple):
+            return tuple(map(np.stack, zip(*values, strict=True)))
+        if isinstance(values[0], dict):
+            return {key: np.stack([sample[key] for sample in values]) for key in values[0]}
+        return np.stack(values)
+
+    def each(self, as_blocks: bool = False) -> list[Any]:
+        """For users' functions that go sample by sample: a copy of each, bare or as a block of one."""
+        if as_blocks:
+            return [self.between(i, i + 1).block() for i in range(len(self))]
+        if isinstance(self._values, list):
+            return [one.copy() if isinstance(one, np.ndarray) else copy.deepcopy(one) for one in self._values]
+        block = self.block()
+        if isinstance(block, np.ndarray):
+            return list(block)
+        return [_each(block, lambda part, i=i: part[i]) for i in range(len(self))]
+
+
+def _each(values: Any, change: Any) -> Any:
+    if isinstance(values, dict):
+        return {key: change(part) for key, part in values.items()}
+    return tuple(map(change, values)) if isinstance(values, tuple) else change(values)
+
+
+def _as_columns(sample: Any) -> Floats:
+    if isinstance(sample, Mapping):
+        sample = tuple(sample.values())
+    return np.column_stack(sample) if isinstance(sample, tuple) else np.asarray(sample, dtype=float)

@@ -1,0 +1,169 @@
+"""The unit of work: generate some replications of one cell and apply methods to them."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mcsim.core.plugin import Design, Outputs
+from mcsim.engine.rows import Rows, failed_row, joined, rows_of
+from mcsim.engine.samples import Samples
+from mcsim.engine.streams import BATCH, BLOCK, Streams, canonical
+from mcsim.engine.user_functions import UserDgp, UserMethod
+
+# Samples are made and used in runs small enough to stay in the processor's cache.
+_RUN_VALUES = 2**17
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One point of the grid. `parameters` are all of the generator's; `key` stands for `values`."""
+
+    key: str
+    values: dict[str, Any]
+    parameters: dict[str, Any]
+    dgp: Any
+    methods: dict[str, Any]
+    streams: Streams
+
+    def truth(self) -> dict[str, float]:
+        """The numbers that a table may name as true values."""
+        numbers = {k: v for k, v in canonical(self.parameters).items() if type(v) in (int, float)}
+        return numbers if isinstance(self.dgp, UserDgp) else numbers | self.dgp.design().truth
+
+    def design(self, samples: Samples) -> Design:
+        if isinstance(self.dgp, UserDgp):
+            return Design(samples.array.shape[1], samples.array.shape[2], self.truth())
+        design: Design = self.dgp.design()
+        return design
+
+
+@dataclass(frozen=True)
+class Task:
+    cell: Cell
+    labels: tuple[str, ...]
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Done:
+    """A task's rows by method, and the seconds that one replication took to generate and in all."""
+
+    cell_key: str
+    start: int
+    rows: dict[str, Rows]
+    generating: float
+    total: float
+
+
+def perform(task: Task) -> Done:
+    cell = task.cell
+    # A method's stream can only be entered at the start of a batch.
+    first = task.start - task.start % BATCH
+    pieces: dict[str, list[Rows]] = {label: [] for label in task.labels}
+    design = None if isinstance(cell.dgp, UserDgp) else cell.dgp.design()
+    began, applying = time.perf_counter(), 0.0
+    for start, samples in generate(cell, first, task.stop):
+        mark = time.perf_counter()
+        for label in task.labels:
+            pieces[label] += _apply(cell, cell.methods[label], samples, start, design)
+        applying += time.perf_counter() - mark
+    generating = (time.perf_counter() - began - applying) / (task.stop - first + first % BLOCK)
+    rows = {label: _without_first(joined(parts), task.start - first) for label, parts in pieces.items()}
+    return Done(cell.key, task.start, rows, generating, generating + applying / (task.stop - first))
+
+
+def generate(cell: Cell, start: int, stop: int) -> Iterator[tuple[int, Samples]]:
+    """Replications start..stop-1 in runs, each with the number of its first."""
+    is_built_in = not isinstance(cell.dgp, UserDgp)
+    # A user's block-wise function may draw in any order, so it always makes a whole block.
+    is_whole = not is_built_in and cell.dgp.function.blockwise
+    run = BLOCK if is_whole else BATCH
+    if is_built_in:
+        design = cell.dgp.design()
+        run = _run_length(design.n * design.columns)
+    for block in range(start - start % BLOCK, stop, BLOCK):
+        rng = cell.streams.samples(block)
+        at, end = block, min(block + BLOCK, stop)
+        while at < end:
+            count = min(run, end - at)
+            samples = Samples(cell.dgp.draw(rng, BLOCK if is_whole else count), is_built_in)
+            if at + count > start:
+                yield max(at, start), samples.between(max(start - at, 0), count)
+            at += count
+            if run == BATCH and not is_built_in:
+                run = _run_length(samples.values_each)
+
+
+def _run_length(values_each: int) -> int:
+    run = BLOCK
+    while run > BATCH and run * values_each > _RUN_VALUES:
+        run //= 2
+    return run
+
+
+def _apply(cell: Cell, method: Any, samples: Samples, start: int, design: Design | None) -> list[Rows]:
+    if not method.is_random:
+        return _apply_guarded(cell, method, samples, start, design)
+    return [
+        rows
+        for at in range(0, len(samples), BATCH)
+        for rows in _apply_guarded(cell, method, samples.between(at, at + BATCH), start + at, design)
+    ]
+
+
+def _apply_guarded(
+    cell: Cell, method: Any, samples: Samples, start: int, design: Design | None
+) -> list[Rows]:
+    """All the samples at once where that works, else one by one, so that an error fails only its own row."""
+    is_users = isinstance(method, UserMethod)
+    if not samples.has_failures:
+        with contextlib.suppress(Exception):
+            rng = cell.streams.methods(start) if method.is_random else None
+            if is_users:
+                outputs = _users_outputs(method, samples, rng)
+            else:
+                outputs = method.apply(samples.array, design or cell.design(samples), rng)
+            return [rows_of(outputs, len(samples), is_users)]
+    rng = cell.streams.methods(start) if method.is_random else None
+    pieces = []
+    for i in range(len(samples)):
+        try:
+            pieces.append(apply_to_one(cell, method, samples.between(i, i + 1), rng))
+        except Exception as error:
+            pieces.append(failed_row(error))
+    return pieces
+
+
+def _users_outputs(method: UserMethod, samples: Samples, rng: Any) -> Outputs:
+    function = method.function
+    if function.blockwise and not method.is_random:
+        return method.call(samples.block(), None)
+    if function.loop is not None and isinstance(block := samples.block(), np.ndarray):
+        return dict(function.loop.apply(block, function.positional(method.arguments)))
+    results = [method.call(sample, rng) for sample in samples.each(as_blocks=function.blockwise)]
+    if any(len(result) != len(results[0]) for result in results):
+        raise KeyError("the outputs differ between samples")
+    return {name: [result[name] for result in results] for name in results[0]}
+
+
+def apply_to_one(cell: Cell, method: Any, sample: Samples, rng: Any) -> Rows:
+    """The row of a single sample. Errors, the generator's too, are raised."""
+    sample.raise_failure()
+    if not isinstance(method, UserMethod):
+        design = cell.design(sample)
+        method.check(design)
+        return rows_of(method.apply(sample.array, design, rng), 1, False)
+    return rows_of(method.call(sample.each(as_blocks=method.function.blockwise)[0], rng), 1, True)
+
+
+def _without_first(rows: Rows, skip: int) -> Rows:
+    if skip == 0:
+        return rows
+    outputs = {name: values[skip:] for name, values in rows.outputs.items()}
+    failures = {row - skip: status for row, status in rows.failures.items() if row >= skip}
+    return Rows(rows.count - skip, outputs, failures)

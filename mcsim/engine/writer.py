@@ -1,0 +1,67 @@
+"""Gather finished rows into parts: often enough that a crash costs little, seldom enough for few files."""
+
+import time
+from collections import defaultdict
+
+from mcsim.core.errors import RunError
+from mcsim.engine.claim import Shard
+from mcsim.engine.parts import BOOKKEEPING, widen_part, write_part
+from mcsim.engine.plan import CellPlan
+from mcsim.engine.rows import Rows, joined
+from mcsim.engine.store import Store
+
+_MAX_BYTES = 2**25
+_MAX_ROWS = 2**20
+# Rows wait for this share of the time run so far, within these bounds in seconds.
+_PATIENCE, _SHORTEST_WAIT, _LONGEST_WAIT = 0.05, 0.5, 30.0
+
+
+class Writer:
+    def __init__(self, store: Store, shard: Shard) -> None:
+        self._store, self._shard = store, shard
+        self._cells = {cell.key: cell for cell in store.plan.cells}
+        self._waiting: dict[str, dict[tuple[str, int], Rows]] = defaultdict(dict)
+        self._bytes = self._rows = 0
+        self._began = self._flushed = time.monotonic()
+
+    def add(self, label: str, cell_key: str, start: int, rows: Rows) -> None:
+        for name in rows.outputs.keys() & {*self._store.plan.grid, *BOOKKEEPING, "method"}:
+            raise RunError(f"Method {label!r} has an output {name!r}, which is already a column. Rename it.")
+        self._waiting[label][cell_key, start] = rows
+        self._bytes += rows.size
+        self._rows += rows.count
+
+    def flush_if_due(self) -> None:
+        now = time.monotonic()
+        wait = min(max((now - self._began) * _PATIENCE, _SHORTEST_WAIT), _LONGEST_WAIT)
+        if self._bytes > _MAX_BYTES or self._rows > _MAX_ROWS or now - self._flushed > wait:
+            self.flush()
+
+    def flush(self) -> None:
+        """Safe to repeat after an interruption at any point: the same rows go to the same file."""
+        store = self._store
+        for label, waiting in list(self._waiting.items()):
+            pieces = self._merged(waiting)
+            found = {name: values.dtype.type for *_, rows in pieces for name, values in rows.outputs.items()}
+            outputs = store.outputs[label] | {k: v for k, v in found.items() if k not in store.outputs[label]}
+            stamp, folder = store.plan.stamp(label), store.draws_folder(label)
+            store.add(label, write_part(folder, stamp, store.plan.grid, outputs, pieces, self._shard.name))
+            del self._waiting[label]
+        self._bytes = self._rows = 0
+        self._flushed = time.monotonic()
+
+    def unify(self) -> None:
+        """Give every part of a method the same columns."""
+        for label, parts in self._store.parts.items():
+            outputs = self._store.outputs[label]
+            parts[:] = [part if part.outputs == outputs else widen_part(part, outputs) for part in parts]
+
+    def _merged(self, waiting: dict[tuple[str, int], Rows]) -> list[tuple[CellPlan, int, Rows]]:
+        runs: list[tuple[str, int, list[Rows]]] = []
+        end = None
+        for (key, start), rows in sorted(waiting.items()):
+            if (key, start) != end:
+                runs.append((key, start, []))
+            runs[-1][2].append(rows)
+            end = (key, start + rows.count)
+        return [(self._cells[key], start, joined(pieces)) for key, start, pieces in runs]
