@@ -49,3 +49,9 @@ def probability(value: float) -> str:
     if math.isnan(value):
         return ""
     return "<0.0001" if value < 0.0001 else f"{value:.4f}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.1f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:,.1f} h"

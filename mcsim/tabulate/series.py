@@ -1,0 +1,129 @@
+"""The draws of one output of one method in one cell, which is what every table and figure is made from."""
+
+import functools
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+from pydantic import AliasChoices, BeforeValidator, Field
+
+from mcsim.core.arrays import Floats
+from mcsim.core.errors import InputError, suggest
+from mcsim.core.plugin import Section
+from mcsim.engine.grid import matches
+from mcsim.engine.parts import grid_text
+from mcsim.engine.plan import CellPlan, Plan
+from mcsim.engine.source import parse_setting
+from mcsim.engine.store import Store
+
+Item = TypeVar("Item")
+OneOrMore = Annotated[
+    list[Item], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+]
+Probability = Annotated[float, Field(gt=0, lt=1)]
+
+_LABELLED = re.compile(r"([^\[\]]+)\[((?:\w+=[^,=\[\]]+,?)+)\]")
+
+
+def either(singular: str, plural: str, default: Any, **options: Any) -> Any:
+    """A field whose key may be written in the singular or the plural."""
+    return Field(default, validation_alias=AliasChoices(singular, plural), **options)
+
+
+@dataclass(frozen=True)
+class Series:
+    """`draws` has nan for each failed replication. `keys` are the columns that identify it in a table."""
+
+    cell: CellPlan
+    label: str
+    name: str
+    keys: dict[str, Any]
+    draws: Floats
+
+    @functools.cached_property
+    def values(self) -> Floats:
+        failed = np.isnan(self.draws)
+        return (self.draws[~failed] if failed.any() else self.draws).astype(float, copy=False)
+
+    def ordered(self) -> Floats:
+        return np.sort(self.draws)[: len(self.values)]
+
+    def row(self, estimate: tuple[float, float], **keys: Any) -> dict[str, Any]:
+        """A row of a tidy table. Columns that start with an underscore are dropped before users see it."""
+        counts = {"replications": len(self.values), "failed": len(self.draws) - len(self.values)}
+        figures = {"estimate": float(estimate[0]), "mc_se": float(estimate[1]), **counts}
+        return {**self.keys, **keys, **figures, "_cells": [self.cell]}
+
+
+class Selection(Section):
+    """Which draws a table or figure uses."""
+
+    kind: str
+    title: str = ""
+    methods: OneOrMore[str] = either("method", "methods", [], description="labels; all by default")
+    outputs: OneOrMore[str] = either("output", "outputs", [], description="names of the methods' outputs")
+    where: dict[str, Any] = Field({}, description="keep only cells with these values")
+
+    def check(self, plan: Plan) -> None:
+        """Refuse what is wrong whatever the draws turn out to be."""
+        for label in (label for label in self.methods if label not in plan.methods):
+            raise InputError(f"There is no method {label!r}. {suggest(label, plan.methods)}", "methods")
+        if not self._cells(plan):
+            raise InputError("No cell of the grid has these values. Use values from [grid].", "where")
+
+    def series(self, store: Store, default: Callable[[str], bool] = lambda name: True) -> Iterator[Series]:
+        """`default` picks the outputs where the file names none."""
+        names = self._names(store, default)
+        for cell in self._cells(store.plan):
+            for label in (label for label in names if label in cell.methods):
+                for name, draws in store.columns(label, cell, names[label]):
+                    output, labels = split_output(name)
+                    keys = {**grid_keys(store.plan, cell), "method": label, "output": output, **labels}
+                    yield Series(cell, label, name, keys, draws)
+
+    def _cells(self, plan: Plan) -> list[CellPlan]:
+        pattern = {key: value for key, value in self.where.items() if key in plan.grid}
+        return [cell for cell in plan.cells if matches(cell.values, pattern)]
+
+    def _names(self, store: Store, default: Callable[[str], bool]) -> dict[str, list[str]]:
+        stored = {label: list(store.outputs[label]) for label in self.methods or store.plan.methods}
+        known = {
+            part for names in stored.values() for name in names for part in (name, split_output(name)[0])
+        }
+        labels = {key for name in known for key in split_output(name)[1]}
+        if not known:
+            return {}
+        is_whole = all(stored.values())
+        for name in (name for name in self.outputs if name not in known and is_whole):
+            raise InputError(f"No method has an output {name!r}. {suggest(name, sorted(known))}", "outputs")
+        for key in (key for key in self.where if key not in {*store.plan.grid, *labels} and is_whole):
+            raise InputError(f"{key!r} is not a key. {suggest(key, [*store.plan.grid, *labels])}", "where")
+
+        def is_wanted(name: str) -> bool:
+            output, keys = split_output(name)
+            is_named = {name, output} & set(self.outputs) if self.outputs else default(output)
+            return bool(is_named) and matches(keys, {k: v for k, v in self.where.items() if k in keys})
+
+        chosen = {label: list(filter(is_wanted, names)) for label, names in stored.items()}
+        if is_whole and not any(chosen.values()):
+            raise InputError(f"Say which outputs to use. {suggest('', sorted(known))}", "outputs")
+        return chosen
+
+
+def grid_keys(plan: Plan, cell: CellPlan) -> dict[str, Any]:
+    return {
+        key: grid_text(value) if plan.grid[key] == "text" else value for key, value in cell.values.items()
+    }
+
+
+@functools.cache
+def split_output(name: str) -> tuple[str, dict[str, Any]]:
+    """trace[trends=2] as ("trace", {"trends": 2})."""
+    match = _LABELLED.fullmatch(name)
+    return (match[1], dict(map(parse_setting, match[2].split(",")))) if match else (name, {})
+
+
+def is_pvalue(output: str) -> bool:
+    return "pvalue" in output.lower().replace("_", "") or output == "p"
