@@ -93,11 +93,11 @@ def build_experiment(source: Source, settings: Mapping[str, Any] | None = None) 
         seed=file.seed,
         replications=file.replications,
         dgp=_component(dgp, keys, points),
-        methods={
-            label: _component(section, keys, points) for label, section in methods.items()
-        },
+        methods={label: _component(section, keys, points) for label, section in methods.items()},
         grid={key: _column_type(key, cells, [dgp, *methods.values()]) for key in keys},
-        cells=[CellPlan(c.key, canonical(c.values), c.truth(), list(c.methods), file.replications) for c in cells],
+        cells=[
+            CellPlan(c.key, canonical(c.values), c.truth(), list(c.methods), file.replications) for c in cells
+        ],
         tables=canonical(file.tables),
         figures=canonical(file.figures),
         published={},
@@ -244,7 +244,9 @@ def _design(cell: Cell) -> Design | None:
 
 
 def _component(section: _Section, keys: list[str], points: list[dict[str, Any]]) -> Component:
-    parameters = _build(section, next(point for point in points if grid.matches(point, section.only))).parameters
+    parameters = _build(
+        section, next(point for point in points if grid.matches(point, section.only))
+    ).parameters
     from_grid = [key for key in keys if section.takes_from_grid(key)]
     fixed = {key: value for key, value in section.kind.changed(parameters).items() if key not in from_grid}
     return Component(section.kind.name, section.kind.revision, fixed, from_grid)

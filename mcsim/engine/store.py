@@ -66,7 +66,9 @@ class Store:
 
     def completeness(self) -> tuple[int, int]:
         """The rows that the store holds, and those that the plan asks for."""
-        return sum(self.count(label, cell) for cell in self.plan.cells for label in cell.methods), self.plan.rows
+        return sum(
+            self.count(label, cell) for cell in self.plan.cells for label in cell.methods
+        ), self.plan.rows
 
     def replications(self, label: str, cell: CellPlan) -> Floats:
         spans = [

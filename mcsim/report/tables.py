@@ -119,9 +119,7 @@ def _notes(table: Table, placed: list[str], reasons: list[str]) -> list[str]:
     notes += [f"[{i}] Known difference. {reason}" for i, reason in enumerate(reasons, 1)]
     for row in (row for row in table.rows if row.get("fits_instead")):
         here = describe({key: row[key] for key in table.layout()[0]})
-        notes.append(
-            f"Misplaced: our polynomial for {here} is the one printed for {row['fits_instead']}."
-        )
+        notes.append(f"Misplaced: our polynomial for {here} is the one printed for {row['fits_instead']}.")
     return notes
 
 

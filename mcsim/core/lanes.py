@@ -1,0 +1,134 @@
+"""A number type for kernels that holds one value for each of LANES replications and works on all at once.
+
+A kernel written with it reads like scalar code and compiles to the processor's vector instructions, however
+short its loops are. No sum is reordered, so a replication's result does not depend on its lane.
+Arrays of lanes have LANES as their last axis: `load(a, i, j)` is `a[i, j, :]`.
+"""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from mcsim.core.arrays import Floats
+from mcsim.core.kernel import kernel
+
+LANES = 16
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_CACHE_LINE = 64
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+_LANES = _LanesType()
+
+
+@kernel
+def zero_lanes(rows: int, columns: int) -> Floats:
+    """Zeros of shape (rows, columns, LANES), aligned so that no load straddles two cache lines."""
+    size = rows * columns * LANES
+    raw = np.zeros(size + _CACHE_LINE // 8)
+    start = -np.intp(raw.ctypes.data) % _CACHE_LINE // 8
+    return raw[start : start + size].reshape((rows, columns, LANES))
+
+
+def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    array = context.make_array(kinds[0])(context, builder, values[0])
+    index = [context.cast(builder, values[i], kinds[i], types.intp) for i in (1, 2)]
+    shape = cgutils.unpack_tuple(builder, array.shape)
+    if context.enable_boundscheck:
+        for axis in (0, 1):
+            cgutils.do_boundscheck(context, builder, index[axis], shape[axis], axis)
+    return builder.gep(
+        builder.bitcast(array.data, _VECTOR.as_pointer()),
+        [builder.add(builder.mul(index[0], shape[1]), index[1])],
+    )
+
+
+def _holds_lanes(array: Any) -> bool:
+    return isinstance(array, types.Array) and (array.dtype, array.ndim, array.layout) == (
+        types.float64,
+        3,
+        "C",
+    )
+
+
+def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
+    if kind == _LANES:
+        return value
+    number = context.cast(builder, value, kind, types.float64)
+    first = builder.insert_element(ir.Constant(_VECTOR, None), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
+
+
+@intrinsic
+def load(typing: Any, array: Any, i: Any, j: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature.args, values), align=8)
+
+    return (_LANES(array, i, j), build) if _holds_lanes(array) else None
+
+
+@intrinsic
+def store(typing: Any, array: Any, i: Any, j: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = _as_vector(context, builder, values[3], signature.args[3])
+        builder.store(vector, _address(context, builder, signature.args, values), align=8)
+
+    return (types.none(array, i, j, value), build) if _holds_lanes(array) else None
+
+
+@intrinsic
+def splat(typing: Any, value: Any) -> Any:
+    """One number in every lane."""
+    return _LANES(value), lambda context, builder, _, values: _as_vector(context, builder, values[0], value)
+
+
+def _on_pair(emit: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pair = (_as_vector(context, builder, *each) for each in zip(values, signature.args, strict=True))
+        return emit(builder, *pair)
+
+    return build
+
+
+@intrinsic
+def larger(typing: Any, left: Any, right: Any) -> Any:
+    """The larger value in each lane; the second if either is nan."""
+    build = _on_pair(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+    return _LANES(left, right), build
+
+
+def _define(functions: tuple[Any, ...], instruction: str) -> None:
+    """Teach numba an operator on lanes, or on lanes and a number."""
+
+    def resolve(typing: Any) -> Any:
+        def result(left: Any, right: Any) -> Any:
+            return _LANES if _LANES in (left, right) else None
+
+        return result
+
+    build = _on_pair(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
+    for function in functions:
+        type_callable(function)(resolve)
+        for kinds in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
+            lower_builtin(function, *kinds)(build)
+
+
+_define((operator.add, operator.iadd), "fadd")
+_define((operator.sub, operator.isub), "fsub")
+_define((operator.mul, operator.imul), "fmul")
+_define((operator.truediv, operator.itruediv), "fdiv")

@@ -1,0 +1,51 @@
+"""A study as one HTML page that needs no other file."""
+
+import base64
+from collections import Counter
+from pathlib import Path
+
+import jinja2
+import pandas as pd
+import tomli_w
+
+from mcsim.engine.manifest import Manifest
+from mcsim.engine.plan import Plan
+from mcsim.report.sheet import Sheet
+from mcsim.report.tables import sheet_of
+from mcsim.tabulate.table import Table
+
+_MAX_FAILURE_ROWS = 200
+
+
+def page(
+    manifest: Manifest, tables: list[Table], images: dict[str, bytes], failures: pd.DataFrame, caveat: str
+) -> str:
+    """`images` are PNG files by name."""
+    template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    verdicts = [Counter(row["verdict"] for row in table.rows if "verdict" in row) for table in tables]
+    return jinja2.Template(template, autoescape=True).render(
+        plan=manifest.plan,
+        overview=overview(manifest.plan),
+        caveat=caveat,
+        tables=zip((sheet_of(table).html() for table in tables), verdicts, strict=True),
+        figures={name: base64.b64encode(image).decode() for name, image in images.items()},
+        failures=_failure_sheet(failures).html() if len(failures) else "",
+        source=tomli_w.dumps(manifest.plan.source),
+        environment=manifest.environment,
+    )
+
+
+def overview(plan: Plan) -> str:
+    cells = f"{len(plan.cells):,} cell{'s' * (len(plan.cells) > 1)}"
+    return (
+        f"{cells} of {plan.replications:,} replications from the generator {plan.dgp.kind}, "
+        f"with seed {plan.seed}. Methods: {', '.join(plan.methods)}."
+    )
+
+
+def _failure_sheet(failures: pd.DataFrame) -> Sheet:
+    notes = ["Failed replications are never redrawn. `mcsim replay` reruns one with its traceback."]
+    if len(failures) > _MAX_FAILURE_ROWS:
+        notes.append(f"These are the first {_MAX_FAILURE_ROWS} of {len(failures):,} rows.")
+    body = failures.head(_MAX_FAILURE_ROWS).astype(str).to_numpy().tolist()
+    return Sheet([list(failures.columns)], body, notes=notes)

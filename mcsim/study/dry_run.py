@@ -1,0 +1,55 @@
+"""What a run would do and cost, from timing a few replications. It writes nothing."""
+
+from pathlib import Path
+
+from mcsim.engine.claim import Shard, check_folder
+from mcsim.engine.experiment import Experiment
+from mcsim.engine.limits import size_text
+from mcsim.engine.manifest import Manifest
+from mcsim.engine.runner import check_room
+from mcsim.engine.schedule import missing_work, rows_in
+from mcsim.engine.store import Store
+from mcsim.engine.streams import BLOCK
+from mcsim.engine.work import Task, perform
+from mcsim.report.page import overview
+from mcsim.report.sheet import Sheet, plain, wrap
+from mcsim.report.summary import duration
+from mcsim.study.fingerprint import spread_out
+
+_CELLS_SHOWN, _CELLS_TIMED, _SECONDS_EACH = 60, 16, 0.05
+
+
+def dry_run(experiment: Experiment, folder: Path, workers: int, fresh: bool) -> str:
+    plan = experiment.plan
+    check_folder(folder, plan, fresh)
+    check_room(plan, folder)
+    store = Store(folder / "nothing" if fresh else folder, Manifest(plan, {}, {}))
+    work = missing_work(store, experiment.cells, Shard())
+    timed = spread_out(work)[:_CELLS_TIMED]
+    costs = [_cost(task) for task in timed]
+    seconds, size = (sum(cost[i] for cost in costs) * rows_in(work) / max(rows_in(timed), 1) for i in (0, 1))
+    body = [[str(i), *map(str, cell.values.values())] for i, cell in enumerate(plan.cells[:_CELLS_SHOWN], 1)]
+    more = [f"And {len(plan.cells) - _CELLS_SHOWN:,} more."] if len(plan.cells) > _CELLS_SHOWN else []
+    lines = [
+        plain(plan.title),
+        *wrap(overview(plan)),
+        Sheet([["cell", *plan.grid]], body, notes=more).text(),
+        f"To compute: {rows_in(work):,} of {store.completeness()[1]:,} rows of draws, into {folder}",
+        f"Estimated time: {duration(seconds / workers)} on {workers} core{'s' * (workers > 1)}",
+        f"Estimated disk: {size_text(size)}",
+    ]
+    return "\n".join(lines)
+
+
+def _cost(task: Task) -> tuple[float, float]:
+    """The seconds and bytes of a whole task."""
+    done = perform(Task(task.cell, task.labels, 0, 1))
+    if done.total > 10 * _SECONDS_EACH:  # it may have been compiling
+        done = perform(Task(task.cell, task.labels, 0, 1))
+    count = min(int(_SECONDS_EACH / max(done.total, 1e-9)), BLOCK)
+    if count > 1:
+        done = perform(Task(task.cell, task.labels, 0, count))
+    replications = task.stop - task.start
+    return done.total * replications, sum(
+        rows.size / rows.count for rows in done.rows.values()
+    ) * replications

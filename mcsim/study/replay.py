@@ -1,0 +1,152 @@
+"""Rerun one replication, to see why it failed."""
+
+import traceback
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.errors import InputError, suggest, warn
+from mcsim.core.locations import PACKAGE
+from mcsim.core.options import integer
+from mcsim.engine.experiment import Experiment, build_experiment
+from mcsim.engine.files import write_bytes
+from mcsim.engine.grid import describe, matches
+from mcsim.engine.manifest import changes
+from mcsim.engine.source import Source
+from mcsim.engine.store import Store
+from mcsim.engine.streams import BATCH
+from mcsim.engine.work import Cell, Task, apply_to_one, generate, perform
+from mcsim.report.sheet import plain
+
+
+@dataclass(frozen=True, repr=False)
+class Replay:
+    """`outputs` and `errors` are by method; an error is a traceback, or a status such as "singular"."""
+
+    cell: dict[str, Any]
+    replication: int
+    sample: Any
+    outputs: dict[str, dict[str, float]]
+    errors: dict[str, str]
+
+    def summary(self) -> str:
+        lines = [f"Replication {self.replication}" + (f" at {describe(self.cell)}" if self.cell else "")]
+        for label, outputs in self.outputs.items():
+            lines += ["", f"Method {label}: {'failed' if label in self.errors else 'ok'}"]
+            lines += [plain(f"  {name} = {value!r}") for name, value in outputs.items()]
+            lines += [f"  {plain(line)}" for line in self.errors.get(label, "").splitlines()]
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+def replay(
+    store: Store,
+    experiment: Experiment | None,
+    replication: int | None,
+    where: dict[str, Any],
+    method: str | None,
+) -> Replay:
+    plan = store.plan
+    if method is not None and method not in plan.methods:
+        raise InputError(f"There is no method {method!r}. {suggest(method, plan.methods)}")
+    for key in (key for key in where if key not in plan.grid):
+        raise InputError(f"{key!r} is not a key of the grid. {suggest(key, plan.grid)}")
+    labels = [method] if method else list(plan.methods)
+    cells = [
+        cell
+        for cell in (experiment or _rebuilt(store)).cells
+        if matches(cell.values, where) and cell.methods.keys() & labels
+    ]
+    if not cells:
+        raise InputError(f"No cell has {describe(where)}. The first has {describe(plan.cells[0].values)}.")
+    if replication is None:
+        cell, replication = _first_failure(store, cells, labels)
+    elif len(cells) > 1:
+        example = " ".join(f"--cell {key}={value}" for key, value in cells[0].values.items())
+        raise InputError(f"{len(cells)} cells fit. Say which is meant, as in {example}.")
+    else:
+        cell, replication = cells[0], integer("replication", replication)
+    return _rerun(cell, replication, [label for label in labels if label in cell.methods])
+
+
+def _rebuilt(store: Store) -> Experiment:
+    plan = store.plan
+    if any(part.kind.startswith("<") for part in (plan.dgp, *plan.methods.values())):
+        raise InputError(
+            "This study's functions came from Python. Call mcsim.run(...) again, then .replay()."
+        )
+    folder = Path(plan.file).parent if plan.file and Path(plan.file).exists() else Path.cwd()
+    experiment = build_experiment(Source(plan.name, str(store.folder), folder, plan.source))
+    found = [
+        c for label in plan.methods for c in changes(label, plan.recipe(label), experiment.plan.recipe(label))
+    ]
+    if found:
+        warn(f"Since the run, {'; '.join(dict.fromkeys(found))}. The replay uses what is there now.")
+    return experiment
+
+
+def _first_failure(store: Store, cells: list[Cell], labels: list[str]) -> tuple[Cell, int]:
+    plans = {cell.key: cell for cell in store.plan.cells}
+    for cell in (cell for cell in cells if cell.key in plans):
+        firsts = [first for label in labels for _, first in store.failures(label, plans[cell.key]).values()]
+        if firsts:
+            return cell, min(firsts)
+        # The rows of a cell where everything failed are not stored.
+        empty = tuple(
+            label for label in labels if label in cell.methods and not store.count(label, plans[cell.key])
+        )
+        if empty and any(rows.failures for rows in perform(Task(cell, empty, 0, 1)).rows.values()):
+            return cell, 0
+    raise InputError(
+        "No replication failed here. Name the one to replay with --replication, counting from 0."
+    )
+
+
+def _rerun(cell: Cell, replication: int, labels: list[str]) -> Replay:
+    # A method that draws must first use up its stream on the earlier samples of the batch.
+    batch = [
+        run.between(i, i + 1)
+        for _, run in generate(cell, replication - replication % BATCH, replication + 1)
+        for i in range(len(run))
+    ]
+    outputs: dict[str, dict[str, float]] = {label: {} for label in labels}
+    errors = {}
+    for label in labels:
+        method, rng = cell.methods[label], cell.streams.methods(replication)
+        for sample in batch if method.is_random else batch[-1:]:
+            try:
+                rows = apply_to_one(cell, method, sample, rng if method.is_random else None)
+            except Exception as error:
+                if sample is batch[-1]:
+                    errors[label] = _traceback(error)
+                continue
+            if sample is batch[-1]:
+                outputs[label] = {name: float(values[0]) for name, values in rows.outputs.items()}
+                errors |= {label: rows.failures[0]} if rows.failures else {}
+    sample = None if batch[-1].has_failures else batch[-1].each()[0]
+    return Replay(cell.values, replication, sample, outputs, errors)
+
+
+def _traceback(error: Exception) -> str:
+    """From the first frame that is not the engine's."""
+    frames = error.__traceback__
+    ours = tuple(str(PACKAGE / folder) for folder in ("engine", "study"))
+    while frames and frames.tb_next and frames.tb_frame.f_code.co_filename.startswith(ours):
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames))
+
+
+def save_sample(sample: Any, path: Path) -> None:
+    """As CSV, with every digit."""
+    try:
+        frame = pd.DataFrame(np.column_stack(sample) if isinstance(sample, tuple) else sample)
+    except (TypeError, ValueError):
+        frame = pd.DataFrame()
+    if frame.empty:
+        raise InputError("There is no table of numbers to save. Use Results.replay().sample in Python.")
+    write_bytes(path, frame.to_csv(index=False).encode())

@@ -1,0 +1,171 @@
+"""The results of a study, read from its store."""
+
+import functools
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from mcsim.core.errors import InputError, suggest, warn
+from mcsim.core.options import choice
+from mcsim.engine.claim import write_rendered
+from mcsim.engine.experiment import Experiment
+from mcsim.engine.files import write_bytes
+from mcsim.engine.manifest import read_manifest
+from mcsim.engine.store import Store
+from mcsim.engine.validation import in_file, located
+from mcsim.report.study_specs import FigureSpec, default_figures, figure_specs
+from mcsim.report.tables import FORMATS, render, sheet_of
+from mcsim.study.replay import Replay, replay
+from mcsim.tabulate.kinds import compute_table, table_specs
+from mcsim.tabulate.series import grid_keys
+from mcsim.tabulate.table import Table
+
+
+class Results:
+    """What `run` and `load` return. Everything is computed from the stored draws alone."""
+
+    def __init__(self, store: Store, experiment: Experiment | None = None) -> None:
+        self._store, self._experiment = store, experiment
+        self._specs = table_specs(store.plan)
+        self._computed: dict[str, Table] = {}
+
+    @property
+    def path(self) -> Path:
+        return self._store.folder
+
+    @property
+    def table_names(self) -> list[str]:
+        return list(self._specs)
+
+    @property
+    def complete(self) -> bool:
+        """Whether the store holds every replication that the experiment asks for."""
+        return not self._caveat
+
+    def draws(self) -> pd.DataFrame:
+        """One row for each method, cell and replication: the grid's keys, `method`, `replication`, `status`
+        and the outputs."""
+        store, frames = self._store, []
+        for label in store.plan.methods:
+            for cell in (
+                cell for cell in store.plan.cells if label in cell.methods and store.count(label, cell)
+            ):
+                status = pa.chunked_array(
+                    [chunk.dictionary_decode() for chunk in store.statuses(label, cell)]
+                )
+                columns = {
+                    "method": label,
+                    "replication": store.replications(label, cell),
+                    "status": status.to_pandas(),
+                }
+                outputs = dict(store.columns(label, cell, list(store.outputs[label])))
+                frames.append(pd.DataFrame(grid_keys(store.plan, cell) | columns | outputs, copy=False))
+        if not frames:
+            return pd.DataFrame(columns=[*store.plan.grid, "method", "replication", "status"])
+        return pd.concat(frames, ignore_index=True)
+
+    def table(self, name: str | None = None) -> pd.DataFrame:
+        """A table in tidy form, with `estimate` and `mc_se`. The name is optional if there is only one."""
+        if name is None and len(self._specs) > 1:
+            raise InputError(f"Say which table is wanted. {suggest('', self._specs)}")
+        if self._caveat:
+            warn(self._caveat)
+        return self._tables(name)[0].frame()
+
+    def render(self, name: str | None = None, *, format: str = "text") -> str:
+        """One table, or all, as "text", "csv", "markdown" or "latex"."""
+        return render(self._tables(name), choice("format", format, FORMATS), self._caveat)
+
+    def summary(self) -> str:
+        return self.render()
+
+    def failures(self) -> pd.DataFrame:
+        """For each cell, method and cause of failure: the `count`, and the `first` such replication."""
+        plan = self._store.plan
+        rows = [
+            {**grid_keys(plan, cell), "method": label, "status": status, "count": count, "first": first}
+            for cell in plan.cells
+            for label in cell.methods
+            for status, (count, first) in self._store.failures(label, cell).items()
+        ]
+        return pd.DataFrame(rows, columns=[*plan.grid, "method", "status", "count", "first"])
+
+    def replay(
+        self, *, replication: int | None = None, cell: dict[str, Any] | None = None, method: str | None = None
+    ) -> Replay:
+        """Make one replication's sample again and rerun its methods; by default, the first that failed.
+
+        Unlike everything else here, this runs the experiment's code.
+        """
+        return replay(self._store, self._experiment, replication, cell or {}, method)
+
+    def report(self, file: str | os.PathLike[str] | None = None) -> Path:
+        """Write the study as one HTML page, and its figures as PNG and PDF among the store's tables."""
+        from mcsim.report.page import page
+
+        tables = self._tables()
+        files = self._figure_files(figure_specs(self._store.plan) or default_figures(self._store, tables))
+        images = {name.removesuffix(".png"): image for name, image in files.items() if name.endswith(".png")}
+        text = page(self._store.manifest, tables, images, self.failures(), self._caveat).encode()
+        if file is not None:
+            write_bytes(Path(file), text)
+        if file is None or os.access(self.path, os.W_OK):
+            write_rendered(self.path, files | ({"report.html": text} if file is None else {}))
+        return Path(file) if file is not None else self.path / "tables" / "report.html"
+
+    def _tables(self, name: str | None = None) -> list[Table]:
+        if name is not None and name not in self._specs:
+            raise InputError(f"There is no table {name!r}. {suggest(name, self._specs)}")
+        names = self.table_names if name is None else [name]
+        with in_file(self._experiment.source.origin if self._experiment else str(self.path)):
+            for each in (each for each in names if each not in self._computed):
+                self._computed[each] = compute_table(each, self._specs[each], self._store)
+        return [self._computed[each] for each in names]
+
+    def _table_files(self) -> dict[str, bytes]:
+        files = {}
+        for table in self._tables():
+            files |= {
+                table.name + end: render([table], form, self._caveat).encode()
+                for form, end in FORMATS.items()
+            }
+            # A surface carries no caveat, so it is saved only when whole.
+            files |= {table.name + end: content for end, content in table.files.items() if self.complete}
+        return files
+
+    def _figure_files(self, specs: dict[str, FigureSpec]) -> dict[str, bytes]:
+        from mcsim.report.figures import image
+        from mcsim.report.study_plots import draw
+
+        tables, files = {table.name: table for table in self._tables()}, {}
+        for name, spec in specs.items():
+            with in_file(str(self.path)), located(f"figures.{name}"), np.errstate(invalid="ignore"):
+                if figure := draw(spec, self._store, tables):
+                    files |= {f"{name}.{kind}": image(figure, kind) for kind in ("png", "pdf")}
+        return files
+
+    @functools.cached_property
+    def _caveat(self) -> str:
+        held, wanted = self._store.completeness()
+        if held == wanted:
+            return ""
+        return f"These results are incomplete, with {held:,} of {wanted:,} rows. Run again to finish."
+
+    def _repr_html_(self) -> str:
+        return "\n".join(sheet_of(table, self._caveat).html() for table in self._tables())
+
+    def __repr__(self) -> str:
+        state = "" if self.complete else ", incomplete"
+        return f"<Results in {self.path}{state}, with tables {', '.join(self._specs)}>"
+
+
+def load(path: str | os.PathLike[str]) -> Results:
+    """Open the folder that a run wrote. This runs none of the experiment's code and changes nothing."""
+    store = Store(Path(path), read_manifest(Path(path)))
+    for damage in store.unusable:
+        warn(f"{damage} Until then it is ignored.")
+    return Results(store)

@@ -1,0 +1,23 @@
+"""Write a working study for a user to edit."""
+
+import re
+from pathlib import Path
+
+from mcsim.core.errors import InputError
+from mcsim.engine.files import write_bytes
+
+_TEMPLATES = Path(__file__).with_name("template")
+
+
+def new_study(name: str) -> list[Path]:
+    """NAME.toml and NAME.py. Nothing is overwritten."""
+    base = Path(name.removesuffix(".toml"))
+    if not re.fullmatch(r"\w[\w-]*", base.name):
+        raise InputError(f"{name!r} will not do as a name. Use letters, digits, _ and -.")
+    paths = [base.with_suffix(suffix) for suffix in (".toml", ".py")]
+    for path in (path for path in paths if path.exists()):
+        raise InputError(f"{path} already exists. Choose another name.")
+    for path in paths:
+        template = (_TEMPLATES / f"study{path.suffix}").read_text(encoding="utf-8")
+        write_bytes(path, template.replace("NAME", base.name).encode())
+    return paths
