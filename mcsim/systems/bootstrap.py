@@ -1,0 +1,61 @@
+"""Samples from a fitted model, built recursively from its residuals and the data's initial values."""
+
+from collections.abc import Callable
+from typing import Literal, get_args
+
+import numpy as np
+
+from mcsim.core.arrays import Floats
+from mcsim.dgp.vecm_paths import companion_roots, recurse, recursion_weights
+from mcsim.systems.model import Fit
+
+Resampling = Literal["iid", "wild"]
+RESAMPLING = get_args(Resampling)
+
+_BATCH, _BATCH_VALUES = 64, 2_000_000
+
+
+def lag_matrices(fit: Fit) -> Floats:
+    """The fit as an autoregression in levels, of shape (regimes, order, p, p), in the regressors' units."""
+    regressors, p = fit.model.regressors, fit.model.regressors.p
+    weights = np.concatenate([fit.coefficients, np.tile(-np.eye(p), (len(fit.coefficients), 1, 1))], axis=2)
+    reads = (regressors.sources[:, np.newaxis] == np.arange(p)) * regressors.units[:p]
+    return np.einsum("jic,cl,cv->jliv", weights, regressors.taps[:, 1:], reads)
+
+
+def largest_root(fit: Fit) -> float:
+    return max(float(np.abs(companion_roots(lags)[0])) for lags in lag_matrices(fit))
+
+
+def bootstrap(
+    fit: Fit,
+    statistic: Callable[[Floats], Floats],
+    draws: int,
+    errors: str,
+    rng: np.random.Generator,
+    advance: Callable[[float], None] = lambda amount: None,
+) -> Floats:
+    """`statistic` of `draws` samples, which it gets in batches. Residuals stay within their covariance's
+    regimes: drawn with replacement if `errors` is "iid", in place and times a standard normal if "wild"."""
+    regressors, regimes = fit.model.regressors, fit.regime_of_row
+    p, order, groups = regressors.p, regressors.order, fit.model.layout.groups[regimes]
+    lags = lag_matrices(fit)
+    weights = recursion_weights(lags, np.tile(np.eye(p), (len(lags), 1, 1)))
+    is_fixed = regressors.sources[:-p] >= p
+    drift = np.einsum("tic,tc->ti", fit.coefficients[..., is_fixed][regimes], fit.values[:, :-p][:, is_fixed])
+    means = np.array([fit.residuals[groups == group].mean(axis=0) for group in range(groups.max() + 1)])
+    residuals, sizes = fit.residuals - means[groups], np.bincount(groups)
+    pooled, firsts = residuals[np.argsort(groups, kind="stable")], np.cumsum(sizes) - sizes
+    batch, results = int(np.clip(_BATCH_VALUES // fit.sample.size, 1, _BATCH)), []
+    for done in range(0, draws, batch):
+        shape = (min(batch, draws - done), len(groups))
+        samples = np.empty((shape[0], *fit.sample.shape))
+        samples[:, :order] = fit.sample[:order] / regressors.units[:p]
+        if errors == "wild":
+            samples[:, order:] = residuals * rng.standard_normal((*shape, 1))
+        else:
+            samples[:, order:] = pooled[firsts[groups] + (rng.random(shape) * sizes[groups]).astype(int)]
+        recurse(samples, weights, np.ascontiguousarray(drift), regimes)
+        results.append(statistic(samples * regressors.units[:p]))
+        advance(shape[0])
+    return np.concatenate(results)

@@ -1,0 +1,125 @@
+"""Likelihood ratios of nested models, and the check that they are nested."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mcsim.core.arrays import Floats, Ints
+from mcsim.core.errors import InputError
+from mcsim.core.status import OK, SINGULAR
+from mcsim.systems.bootstrap import bootstrap
+from mcsim.systems.model import Estimates, Fit, Model
+from mcsim.systems.nonlinear import estimate_all, is_feasible
+from mcsim.systems.space import Point
+
+# A log-likelihood that falls short by less than this has only met rounding and the end of the climb.
+SHORTFALL = 1e-6
+
+
+def check_comparable(restricted: Model, general: Model) -> Ints:
+    """The restricted model's regime in each regime of the general one, if their breaks and ranks allow."""
+    if not set(restricted.breaks) <= set(general.breaks):
+        raise InputError(
+            "The restricted model has a break that the general one lacks, so they are not nested."
+        )
+    regimes = np.searchsorted(restricted.breaks, [0, *general.breaks], side="right")
+    ranks = {name: tuple(np.take(own, regimes)) for name, own in restricted.layout.ranks.items()}
+    if ranks != general.layout.ranks:
+        raise InputError(
+            "The models differ in cointegrating rank, so their likelihood ratio is not chi-square. Give them "
+            "the same rank in each regime; a rank test chooses it."
+        )
+    return regimes
+
+
+def embed(fit: Fit, general: Model, sample: Floats) -> Floats | None:
+    """The general model's system that has the coefficients and covariances of `fit`; None if there is none.
+
+    It is the general model's estimate from moments on which least squares would give exactly `fit`.
+    """
+    regimes, p = check_comparable(fit.model, general), general.regressors.p
+    names = [column.identity for column in general.regressors.columns[:-p]]
+    own = [column.identity for column in fit.model.regressors.columns[:-p]]
+    if not set(own) <= set(names):
+        return None
+    roots = general.regressors.roots(sample[np.newaxis], general.spans)
+    roots[0, :, -p:] = fit.coefficients[regimes] @ roots[0][:, [names.index(name) for name in own]]
+    roots[0, :, -p:, -p:] = np.linalg.cholesky(fit.omegas[regimes] * general.sizes[:, np.newaxis, np.newaxis])
+    estimates = general.climb(roots).at(0)
+    if not estimates.loglik > fit.estimates.loglik - 10 * SHORTFALL:
+        estimates = general.climb(roots, _copied(fit, general, regimes)).at(0)
+    is_reached = estimates.loglik > fit.estimates.loglik - 10 * SHORTFALL
+    return estimates.systems if is_reached and is_feasible(Fit(general, sample, estimates)) else None
+
+
+def _copied(fit: Fit, general: Model, regimes: Ints) -> Floats:
+    """A start for the general model: the fit's alpha and beta, as far as its restrictions allow them."""
+    space, blocks = general.stacking.space, {(b.frequency, b.regime): b for b in fit.model.layout.blocks}
+    left, right = (part.copy() for part in space.generic)
+    for block in general.layout.blocks:
+        source = blocks[block.frequency, regimes[block.regime]]
+        if source.beta.shape == block.beta.shape:
+            alpha, beta = (part * units for part, units in zip(fit.point, fit.model.units, strict=True))
+            left[block.alpha] = source.loadings(alpha) / general.units.left[block.alpha]
+            right[block.beta] = beta[source.beta] / general.units.right[block.beta]
+        if block.scale is not None:
+            left[block.scale] = np.eye(len(block.scale))
+    return general.stacking.system(Point(space.left.snap(left), space.right.snap(right)))
+
+
+def likelihood_ratios(
+    restricted: Model,
+    general: Model,
+    samples: Floats,
+    warm: tuple[Floats | None, Floats | None] = (None, None),
+) -> tuple[Floats, Estimates]:
+    """The statistics, nan where a fit failed, and the restricted estimates with the worse status of the two.
+
+    A general fit that ends below the restricted one has met a local maximum, and climbs again from there.
+    """
+    shorter = samples[:, general.regressors.order - restricted.regressors.order :]
+    null, other = estimate_all(restricted, shorter, warm[0]), estimate_all(general, samples, warm[1])
+    for s in np.flatnonzero((null.status == OK) & (other.status != SINGULAR)):
+        if other.loglik[s] < null.loglik[s] - SHORTFALL or other.status[s] != OK:
+            start = embed(Fit(restricted, shorter[s], null.at(s)), general, samples[s])
+            again = estimate_all(general, samples[s : s + 1], start)
+            other.loglik[s], other.status[s] = again.loglik[0], again.status[0]
+    status = np.maximum(null.status, other.status)
+    with np.errstate(invalid="ignore"):
+        ratios = 2 * (other.loglik - null.loglik)
+    ratios[(ratios < 0) & (ratios > -2 * SHORTFALL)] = 0.0
+    return np.where(status == OK, ratios, np.nan), null._replace(status=status)
+
+
+def bootstrap_ratios(
+    fit: Fit,
+    general: Model,
+    sample: Floats,
+    draws: int,
+    errors: str,
+    rng: np.random.Generator,
+    advance: Callable[[float], None] = lambda amount: None,
+) -> Floats:
+    """Ratios in samples from the restricted fit; nan where a fit failed. `sample` is the general model's."""
+    restricted, general = fit.model.with_starts(1), general.with_starts(1)
+    warm = fit.estimates.systems, _copied(fit, general, check_comparable(restricted, general))
+    earlier = sample[: len(sample) - len(fit.sample)]
+
+    def ratios(samples: Floats) -> Floats:
+        samples = np.concatenate([np.tile(earlier, (len(samples), 1, 1)), samples], axis=1)
+        return likelihood_ratios(restricted, general, samples, warm)[0]
+
+    return bootstrap(fit, ratios, draws, errors, rng, advance)
+
+
+def break_path(fit: Fit, general: Model, dates: Ints) -> Floats:
+    """The ratio of a fit without breaks to `general`, with its break at each of the increasing `dates`."""
+    regressors, rows = general.regressors, general.regressors.rows
+    start, path = _copied(fit, general, np.zeros(2, dtype=int)), []
+    for some in np.array_split(dates, len(dates) * len(regressors.columns) ** 2 // 1_000_000 + 1):
+        spans = [*((0, date) for date in some), *((date, rows) for date in some[::-1])]
+        before, after = np.split(regressors.roots(fit.sample[np.newaxis], spans)[0], 2)
+        sizes = np.column_stack([some, rows - some])
+        estimates = general.climb(np.stack([before, after[::-1]], axis=1), start, sizes)
+        path.append(np.where(estimates.status == OK, 2 * (estimates.loglik - fit.estimates.loglik), np.nan))
+    return np.maximum(np.concatenate(path), 0.0)

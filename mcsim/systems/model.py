@@ -1,0 +1,191 @@
+"""A cointegrated VAR with its breaks and restrictions, ready to be fitted to one sample or to many."""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mcsim.core.arrays import Floats, Ints
+from mcsim.core.errors import InputError
+from mcsim.core.status import SINGULAR
+from mcsim.systems.layout import Block, Layout
+from mcsim.systems.plan import Stacking
+from mcsim.systems.restrictions import Restrictions
+from mcsim.systems.rotation import Normaliser, Rotations, completed, loosened
+from mcsim.systems.space import Point, Space, restricted_space, units_of
+from mcsim.systems.switching import maximise
+
+
+class Estimates(NamedTuple):
+    """By sample: the system matrix of `mcsim.systems.grrr`, not yet normalised, and how the climb went."""
+
+    systems: Floats
+    loglik: Floats
+    status: Any
+    sweeps: Ints
+
+    def at(self, sample: int | np.integer) -> "Estimates":
+        return Estimates(*(field[sample] for field in self))
+
+
+class Model:
+    """`breaks` are the first fitted rows of the later regimes, and `starts` the number of starts to try."""
+
+    def __init__(
+        self, layout: Layout, restrictions: Restrictions, breaks: Sequence[int], starts: int
+    ) -> None:
+        self.layout, self.regressors, self.restrictions = layout, layout.regressors, restrictions
+        self.breaks, self.n_starts = list(breaks), starts
+        self.spans = list(pairwise([0, *breaks, self.regressors.rows]))
+        self.sizes = np.diff(self.spans).ravel()
+        self.units = units_of(layout, restrictions)
+        self.space = restricted_space(layout, restrictions, self.units)
+        self.rotations = Rotations(layout, self.space.left)
+        self.stacking = Stacking(loosened(self.space, self.rotations))
+        self.starts = self.stacking.starts(starts)
+        self.check_sizes(self.sizes)
+
+    def check_sizes(self, sizes: Ints) -> None:
+        """Refuse regimes so short that the likelihood has no maximum."""
+        plan, p = self.stacking.plan, self.regressors.p
+        regressors = plan.present[:-p].astype(bool)
+        for j, size in enumerate(sizes):
+            together = plan.groups == plan.groups[j]
+            own = (regressors[:, j] & (regressors.sum(axis=1) == 1)).sum()
+            for members, has, needs in (
+                (together, sizes[together].sum(), regressors[:, together].any(axis=1).sum() + p),
+                (np.arange(len(sizes)) == j, size, max(own, 1)),
+            ):
+                if has < needs:
+                    numbers = " and ".join(map(str, np.flatnonzero(members) + 1))
+                    where = "the sample" if members.all() else f"regime {numbers}"
+                    raise InputError(
+                        f"There are {has} observations to fit in {where}, and this model needs {needs}. Use "
+                        "fewer lags or "
+                        f"variables{', move a break, or let less vary' if len(sizes) > 1 else ''}."
+                    )
+
+    def with_starts(self, count: int) -> "Model":
+        """The same model, trying only the first `count` of its starts."""
+        fewer = copy.copy(self)
+        fewer.starts = self.starts[:count]
+        return fewer
+
+    @cached_property
+    def normalised_space(self) -> Space:
+        return completed(self.space, self.stacking.space, self.rotations, self.units.right)
+
+    @cached_property
+    def normaliser(self) -> Normaliser:
+        return Normaliser(self.rotations, self.stacking.space, self.normalised_space.right)
+
+    @property
+    def n_parameters(self) -> int:
+        """With the covariances, under the linear restrictions."""
+        p, covariances = self.regressors.p, int(self.layout.groups.max()) + 1
+        return self.space.dimension + p * len(self.layout.short_run) + covariances * p * (p + 1) // 2
+
+    @property
+    def loglik_constant(self) -> float:
+        regressors = self.regressors
+        log_units = np.log(regressors.units[: regressors.p]).sum()
+        return -regressors.rows * (regressors.p * (1 + np.log(2 * np.pi)) / 2 + log_units)
+
+    def estimate(self, samples: Floats, warm: Floats | None = None) -> Estimates:
+        """Maximum likelihood for each sample. `warm` is a system to start from besides the usual ones."""
+        return self.climb(self.regressors.roots(samples, self.spans), warm)
+
+    def climb(self, roots: Floats, warm: Floats | None = None, sizes: Ints | None = None) -> Estimates:
+        """`estimate` from the regimes' roots. `sizes`, by sample and regime, lets the breaks move."""
+        is_warm = warm is not None and not self.stacking.is_exact
+        starts = np.concatenate([np.array([warm]), self.starts]) if is_warm else self.starts
+        sizes = np.tile(self.sizes, (len(roots), 1)) if sizes is None else sizes
+        systems, loglik, status, sweeps = maximise(roots, sizes, self.stacking.plan, starts, int(is_warm))
+        return Estimates(systems, loglik + self.loglik_constant, status, sweeps)
+
+    def normalised(self, estimates: Estimates) -> Point:
+        """By sample; nan where there is no estimate."""
+        usable = estimates.status != SINGULAR
+        point = self.stacking.point(estimates.systems)
+        left, right = np.full_like(point.left, np.nan), np.full_like(point.right, np.nan)
+        left[usable], right[usable] = self.normaliser(Point(point.left[usable], point.right[usable]))
+        return Point(left, right)
+
+    def matrices(self, point: Point, block: Block) -> tuple[Floats, Floats]:
+        """The block's alpha and beta in the data's own units, complex at the annual frequency."""
+        alpha = block.loadings(point.left) * self.units.left[block.alpha]
+        beta = (point.right * self.units.right)[..., block.beta[: len(block.names)]]
+        return block.joined(alpha), block.joined(beta)
+
+    def fit(self, sample: Floats, warm: Floats | None = None) -> "Fit":
+        return Fit(self, sample, self.estimate(sample[np.newaxis], warm).at(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """One sample's estimates, in the regressors' units.
+
+    Under non-linear restrictions, `directions` are those in which the free coordinates can still move.
+    """
+
+    model: Model
+    sample: Floats
+    estimates: Estimates
+    directions: Floats | None = None
+
+    @property
+    def n_parameters(self) -> int:
+        return self.model.n_parameters
+
+    @cached_property
+    def roots(self) -> Floats:
+        return self.model.regressors.roots(self.sample[np.newaxis], self.model.spans)[0]
+
+    @cached_property
+    def point(self) -> Point:
+        return self.model.normalised(self.estimates)
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.model.regressors.values(self.sample)
+
+    @cached_property
+    def regime_of_row(self) -> Ints:
+        return np.repeat(np.arange(len(self.model.sizes)), self.model.sizes)
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        """Of shape (regimes, equations, regressors)."""
+        stacking = self.model.stacking
+        coefficients = self.model.layout.long_run(*stacking.point(self.estimates.systems))
+        shared = self.estimates.systems.ravel()[stacking.shared_cells]
+        for (c, regimes), column in zip(stacking.shared, shared.T, strict=True):
+            coefficients[regimes, :, c] = column
+        if stacking.hidden:
+            design = np.column_stack(
+                [self.values[:, c] * at[self.regime_of_row] for c, at in stacking.hidden]
+            )
+            solution = np.linalg.lstsq(design, self._residuals(coefficients))[0]
+            for (c, regimes), column in zip(stacking.hidden, solution, strict=True):
+                coefficients[regimes, :, c] = column
+        return coefficients
+
+    def _residuals(self, coefficients: Floats) -> Floats:
+        x, y = np.hsplit(self.values, [coefficients.shape[2]])
+        spans = zip(self.model.spans, coefficients, strict=True)
+        return y - np.vstack([x[start:stop] @ own.T for (start, stop), own in spans])
+
+    @cached_property
+    def residuals(self) -> Floats:
+        return self._residuals(self.coefficients)
+
+    @cached_property
+    def omegas(self) -> Floats:
+        """By regime."""
+        groups = self.model.layout.groups
+        pooled = (self.residuals[groups[self.regime_of_row] == group] for group in groups)
+        return np.array([errors.T @ errors / len(errors) for errors in pooled])

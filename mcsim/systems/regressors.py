@@ -1,0 +1,178 @@
+"""The columns of an error-correction model, ordinary or seasonal, as filters of the data.
+
+Time t counts from 1 at the first observation that is fitted, after the initial values.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, Self, get_args
+
+import numpy as np
+
+from mcsim.core.arrays import Floats, Ints
+from mcsim.dgp.vecm_terms import SEASONAL_FILTERS
+from mcsim.systems.moments import segment_roots
+
+Deterministic = Literal["none", "restricted_constant", "constant", "restricted_trend", "trend"]
+Dummies = Literal["none", "restricted", "unrestricted"]
+Frequency = Literal["zero", "semiannual", "annual"]
+DETERMINISTIC, DUMMIES, FREQUENCIES = get_args(Deterministic), get_args(Dummies), get_args(Frequency)
+
+# The role of each deterministic term: "zero" puts it in the cointegrating relations.
+_CASES = {
+    "none": {},
+    "restricted_constant": {"const": "zero"},
+    "constant": {"const": "deterministic"},
+    "restricted_trend": {"const": "deterministic", "trend": "zero"},
+    "trend": {"const": "deterministic", "trend": "deterministic"},
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """A filter of one variable, or of a fixed series when `source` is past the variables.
+
+    `role` is a frequency for what enters the relations, else "deterministic", "exog", "gamma" or "outcome".
+    """
+
+    name: str
+    role: str
+    source: int
+    taps: Sequence[float] = (1.0,)
+    part: int = 0  # 1 for the imaginary half of an annual pair
+
+    @property
+    def identity(self) -> tuple[str, tuple[float, ...]]:
+        """The same in every model that has this series, whatever its role there."""
+        return self.name, tuple(self.taps)
+
+
+@dataclass(frozen=True, eq=False)
+class Regressors:
+    """The columns, with the p outcomes last. Each source is divided by its entry in `units`."""
+
+    variables: tuple[str, ...]
+    order: int
+    columns: list[Column]
+    fixed: Floats
+    units: Floats
+
+    @property
+    def p(self) -> int:
+        return len(self.variables)
+
+    @property
+    def rows(self) -> int:
+        """The number of observations that are fitted."""
+        return self.fixed.shape[1] - self.order
+
+    @cached_property
+    def sources(self) -> Ints:
+        return np.array([column.source for column in self.columns])
+
+    @cached_property
+    def taps(self) -> Floats:
+        taps = np.zeros((len(self.columns), self.order + 1))
+        for row, column in zip(taps, self.columns, strict=True):
+            row[: len(column.taps)] = column.taps
+        return taps / self.units[self.sources, np.newaxis]
+
+    @property
+    def coefficient_units(self) -> Floats:
+        """What coefficients, equations by regressors, must be multiplied by to be in the data's own units."""
+        return np.outer(self.units[: self.p], 1 / self.units[self.sources[: -self.p]])
+
+    def having(self, *roles: str) -> list[int]:
+        return [c for role in roles for c, column in enumerate(self.columns) if column.role == role]
+
+    def beta_rows(self, frequency: str) -> list[str]:
+        """The variables, then any restricted term. An annual pair of columns is one complex row."""
+        columns = (self.columns[c] for c in self.having(frequency))
+        return [
+            c.name if frequency == "zero" or c.source < self.p else "seasonal" for c in columns if not c.part
+        ]
+
+    def scaled_to(self, sample: Floats) -> Self:
+        """With units that bring shocks and fixed series near 1. Powers of two, so no digit changes."""
+        changes = np.abs(np.diff(sample[self.order - 1 :], axis=0)).mean(axis=0)
+        sizes = np.concatenate([changes, np.abs(self.fixed[:, self.order :]).max(axis=1)])
+        return replace(self, units=2.0 ** np.round(np.log2(np.where(sizes > 0, sizes, 1.0))))
+
+    def roots(self, samples: Floats, spans: Sequence[tuple[int, int]]) -> Floats:
+        """Roots of the moments by sample and span of fitted rows; see `moments.segment_roots`."""
+        samples = np.require(samples, float, ["C", "W"])
+        return segment_roots(samples, self.fixed, self.sources, self.taps, np.array(spans, dtype=np.int64))
+
+    def values(self, sample: Floats) -> Floats:
+        """The columns themselves, of shape (fitted rows, columns)."""
+        series = np.vstack([sample.T, self.fixed])[self.sources]
+        lagged = (series[:, self.order - lag :][:, : self.rows] for lag in range(self.order + 1))
+        return np.transpose(sum(self.taps[:, [lag]] * values for lag, values in enumerate(lagged)))
+
+
+def vecm_regressors(
+    variables: Sequence[str],
+    n: int,
+    lags: int,
+    deterministic: str,
+    seasons: Sequence[str] = (),
+    extra: dict[str, Floats] | None = None,
+) -> Regressors:
+    """Boswijk and Doornik (2003), equation 1, for n rows. `extra` holds exogenous series of that length.
+
+    `seasons` are named from that of the first fitted row on; all but the last get a centred dummy.
+    """
+    time, period = np.arange(n) - lags, len(seasons)
+    fixed = [
+        (name, "deterministic", 0, (time % period == s) - 1 / period) for s, name in enumerate(seasons[:-1])
+    ]
+    fixed += [(name, "exog", 0, values) for name, values in (extra or {}).items()]
+    return _assemble(variables, n, lags, deterministic, (1, -1), {"zero": [(0, 1)]}, fixed)
+
+
+def seasonal_regressors(
+    variables: Sequence[str], n: int, lags: int, deterministic: str, dummies: str
+) -> Regressors:
+    """Song and Cho (2007), equation 2.2. The seasonal dummies are three waves, one pair of them annual."""
+    quarter = (np.arange(n) - lags + 1) % 4
+    waves = [
+        ("cos(pi t)", "semiannual", 0, (1, -1, 1, -1)),
+        ("cos(pi t/2)", "annual", 0, (1, 0, -1, 0)),
+        ("sin(pi t/2)", "annual", 1, (0, 1, 0, -1)),
+    ]
+    fixed = [
+        (name, frequency if dummies == "restricted" else "deterministic", part, np.take(cycle, quarter))
+        for name, frequency, part, cycle in (waves if dummies != "none" else [])
+    ]
+    return _assemble(variables, n, lags, deterministic, (1, 0, 0, 0, -1), SEASONAL_FILTERS, fixed)
+
+
+def _assemble(
+    variables: Sequence[str],
+    n: int,
+    lags: int,
+    deterministic: str,
+    difference: tuple[int, ...],
+    filters: dict[str, list],
+    others: list[tuple[str, str, int, Floats]],
+) -> Regressors:
+    p, span = len(variables), len(difference) - 1
+    polynomial = {"const": np.ones(n), "trend": np.arange(n) - lags + 1.0}
+    fixed = [(name, role, 0, polynomial[name]) for name, role in _CASES[deterministic].items()] + others
+    prefix = "d." if span == 1 else f"d{span}."
+    columns = [
+        Column(name, frequency, i, taps, part)
+        for frequency, parts in filters.items()
+        for part, taps in enumerate(parts)
+        for i, name in enumerate(variables)
+    ]
+    columns += [Column(name, role, p + j, part=part) for j, (name, role, part, _) in enumerate(fixed)]
+    columns += [
+        Column(f"{prefix}{name}(-{lag})", "gamma", i, (0,) * lag + difference)
+        for lag in range(1, lags - span + 1)
+        for i, name in enumerate(variables)
+    ]
+    columns += [Column(prefix + name, "outcome", i, difference) for i, name in enumerate(variables)]
+    series = np.array([values for *_, values in fixed], dtype=float).reshape(len(fixed), n)
+    return Regressors(tuple(variables), lags, columns, series, np.ones(p + len(fixed)))
