@@ -1,9 +1,13 @@
 import json
+import shlex
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 from hypothesis import settings
+
+from mcsim.cli.main import run_command
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -29,3 +33,15 @@ def shared():
     if not (root / "reference").is_dir():
         pytest.skip("needs ../shared, whose data may not be redistributed")
     return Shared(root)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command line in this process. The outcome has `status`, `out` and `err`."""
+
+    def cli(line):
+        capsys.readouterr()
+        status = run_command(shlex.split(line))
+        return SimpleNamespace(status=status, **capsys.readouterr()._asdict())
+
+    return cli

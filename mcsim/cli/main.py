@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from mcsim.cli import distribution_commands, study_commands
+from mcsim.cli import distribution_commands, equation_commands, study_commands, system_commands
 from mcsim.cli.console import say, watched
 from mcsim.core.errors import InputError, RunError
 from mcsim.core.version import __version__
@@ -22,7 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-for module in (study_commands, distribution_commands):
+for module in (equation_commands, system_commands, study_commands, distribution_commands):
     for command in module.COMMANDS:
         app.command(command.__name__.rstrip("_"), context_settings=getattr(command, "context", None))(command)
 

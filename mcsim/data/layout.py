@@ -66,7 +66,7 @@ class _Shape:
         return cls(dates, [j for j in every if kinds[j] == "number" and j not in dates])
 
     def count(self, row: Row, kind: str) -> int:
-        return sum(kind_of(row.at(j)) == kind for j in self.numbers)
+        return sum(kind_of(row.at(j)) == kind for j in spread(self.numbers))
 
     def is_observation(self, row: Row) -> bool:
         numbers, texts = self.count(row, "number"), self.count(row, "text")
@@ -74,7 +74,9 @@ class _Shape:
             label = text_of(row.at(self.dates[0]))
             # A mistyped date still marks an observation, so that it is refused and not dropped.
             return _is_period(label) or (label[:1].isdigit() and numbers > texts)
-        words = [key_of(cell) for cell in row.cells if isinstance(cell, str) and kind_of(cell) == "text"]
+        words = [
+            key_of(cell) for cell in row.cells[:_TOP] if isinstance(cell, str) and kind_of(cell) == "text"
+        ]
         is_labelled = any(word in CALENDAR_NAMES or _TOTAL.fullmatch(word) for word in words)
         return numbers >= max(texts, 1) and not is_labelled
 

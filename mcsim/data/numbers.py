@@ -45,7 +45,7 @@ def is_number(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return not math.isnan(cell)
     text = _bare(cell)
-    return any(spelling.fullmatch(text) for spelling in _SPELLINGS.values())
+    return bool(_SPELLINGS["."].fullmatch(text) or _SPELLINGS[","].fullmatch(text))
 
 
 def to_floats(cells: Sequence[Cell], decimal: str) -> Floats:
@@ -72,7 +72,7 @@ def evident_decimal(cells: Iterable[Cell]) -> str | None:
         whole = whole or (len(text) == 3 and text.isdecimal() and text >= "500")
         if text.startswith(("1.", "1,")) and (mark := ambiguous_mark(text)):
             small_marks.add(mark)
-        if abs(votes) > 50:
+        if abs(votes) > 20:
             break
     if votes:
         return "." if votes > 0 else ","
@@ -102,7 +102,7 @@ def _to_float(cell: Cell, decimal: str) -> float:
 
 def _bare(text: str) -> str:
     """A number without its currency or percent sign, and with any minus in front."""
-    if text[:1].isdigit() and text[-1].isdigit() and text.isascii():
+    if text.removeprefix("-")[:1].isdigit() and text[-1].isdigit() and text.isascii():
         return text
     text = text.translate(_TYPOGRAPHY).strip().removeprefix("'").removesuffix("%").strip()
     if text.startswith("(") and text.endswith(")"):

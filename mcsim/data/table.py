@@ -76,6 +76,8 @@ def kind_of(cell: Cell) -> str:
 def kind_of_column(cells: Iterable[Cell]) -> str:
     """What most of the cells that are not missing hold."""
     filled = [cell for cell in cells if cell != "" and cell == cell]
+    if len(filled) > 16 and all(map(is_number, filled[: 0 : -(len(filled) // 8)])):
+        return "number"
     for sample in (spread(filled), filled):
         counts = Counter(kind_of(cell) for cell in sample if not is_missing(cell))
         if counts:
