@@ -1,5 +1,6 @@
 """The `mcsim` command. Nothing heavy is imported until a command runs, so that help is instant."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -62,7 +63,11 @@ def run_command(arguments: list[str]) -> int:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    # Imports make a million lasting objects. Searching them for cycles, as they come and again at exit, would
+    # take a quarter of a short command's time.
+    gc.set_threshold(500_000)
     status = run_command(sys.argv[1:])
+    gc.freeze()
     if status == INTERRUPTED:
         # Threads may still be inside kernels, which nothing can interrupt.
         sys.stdout.flush()

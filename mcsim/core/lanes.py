@@ -92,6 +92,22 @@ def store(typing: Any, array: Any, i: Any, j: Any, value: Any) -> Any:
 
 
 @intrinsic
+def load_column(typing: Any, matrix: Any, j: Any) -> Any:
+    """`matrix[:, j]` for a matrix of LANES rows. Plain loads beat the processor's gather threefold."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array = context.make_array(matrix)(context, builder, values[0])
+        vector, column = ir.Constant(_VECTOR, None), context.cast(builder, values[1], j, types.intp)
+        for lane in range(LANES):
+            index = [context.get_constant(types.intp, lane), column]
+            at = cgutils.get_item_pointer(context, builder, matrix, array, index, False, context.enable_boundscheck)
+            vector = builder.insert_element(vector, builder.load(at), ir.IntType(32)(lane))
+        return vector
+
+    return _LANES(matrix, j), build
+
+
+@intrinsic
 def splat(typing: Any, value: Any) -> Any:
     """One number in every lane."""
     return _LANES(value), lambda context, builder, _, values: _as_vector(context, builder, values[0], value)

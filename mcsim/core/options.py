@@ -36,6 +36,12 @@ def between(key: str, value: Any, above: float = -math.inf, below: float = math.
     return float(value)
 
 
+def flag(key: str, value: Any) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{key} must be True or False, not {value!r}.", key)
+    return bool(value)
+
+
 def _is_number(value: Any) -> bool:
     if isinstance(value, bool):
         return False

@@ -77,5 +77,6 @@ def _experiment(path: Path) -> str:
     keys = ", ".join(dict.fromkeys(key for cell in cells for key in cell))
     return (
         f"{path.stem}: {content.get('title', '')}\n    {len(cells)} cells ({keys}) of "
-        f"{int(content['replications']):,} replications, seed {content['seed']}; methods {', '.join(content['methods'])}"
+        f"{int(content['replications']):,} replications, seed {content['seed']}; "
+        f"methods {', '.join(content['methods'])}"
     )

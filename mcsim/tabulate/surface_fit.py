@@ -51,6 +51,7 @@ class SurfaceSpec(TableSpec):
     levels: OneOrMore[Probability] = either("level", "levels", [0.10, 0.05, 0.01], min_length=1)
     at: OneOrMore[Annotated[int, Field(ge=1)]] = Field([], description="sizes to show beside the limit")
     show: dict[str, Any] = Field({}, description="show only rows with these values; all are saved")
+    pool: OneOrMore[str] = Field([], description="keys that only number independent copies of a statistic")
 
     def description(self) -> str:
         if not self.powers:
@@ -86,7 +87,8 @@ class SurfaceSpec(TableSpec):
             ordered = series.ordered()
             quantiles, errors = estimates.quantiles(ordered, probabilities)
             if np.isfinite(errors).all():
-                keys = tuple(item for item in series.keys.items() if item[0] != self.size or not self.powers)
+                ignored = [*self.pool, self.size] if self.powers else self.pool
+                keys = tuple(item for item in series.keys.items() if item[0] not in ignored)
                 n = series.keys[self.size] if self.powers else 1
                 groups[keys].append(_Point(series.row((0, 0)), n, quantiles, errors, bool(ordered[0] >= 0)))
         rows: list[Row] = []

@@ -1,0 +1,58 @@
+"""The near-unit-root model of Miyanishi (2009, equations 1 and 2)."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.core.arrays import Floats
+from mcsim.core.errors import InputError
+from mcsim.core.kernel import kernel
+from mcsim.core.plugin import Design
+from mcsim.dgp.correlated import RegressionDgp, fill_errors
+
+
+class Triangular(RegressionDgp):
+    """x_t = drift + rho x_(t-1) + u_t from x_0 = 0, with rho = 1 + c / n; y_t = intercept + slope x_t + e_t."""
+
+    c: float = Field(0.0, le=20, description="local-to-unity parameter")
+    drift: float = Field(0.2, description="the constant in the regressor's equation")
+
+    @model_validator(mode="after")
+    def _check_root(self) -> Self:
+        if self.c < -2 * self.n:
+            raise InputError(
+                f"It puts rho below -1. With n = {self.n}, keep c at {-2 * self.n} or above.", "c"
+            )
+        return self
+
+    def design(self) -> Design:
+        return Design(self.n, 1 + self.regressors, {"rho": 1 + self.c / self.n, "slope": self.slope})
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        samples = np.empty((size, self.n, 1 + self.regressors))
+        rho = 1 + self.c / self.n
+        _draw(rng, self.shocks(self.n), self.errors(), rho, self.drift, *self.coefficient_paths(), samples)
+        return samples
+
+
+@kernel
+def _draw(
+    rng: np.random.Generator,
+    shocks: Floats,
+    errors: Floats,
+    rho: float,
+    drift: float,
+    intercepts: Floats,
+    slopes: Floats,
+    samples: Floats,
+) -> None:
+    for r in range(len(samples)):
+        sample = samples[r]
+        fill_errors(rng, shocks, errors, sample)
+        for j in range(1, sample.shape[1]):
+            x = 0.0
+            for t in range(len(sample)):
+                x = drift + sample[t, j] + rho * x
+                sample[t, j] = x
+                sample[t, 0] += slopes[t] * x + (intercepts[t] if j == 1 else 0.0)

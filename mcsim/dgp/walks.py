@@ -1,0 +1,35 @@
+"""The samples behind Hansen's (1992) tables."""
+
+import numpy as np
+from pydantic import Field
+
+from mcsim.core.arrays import Floats
+from mcsim.core.kernel import kernel
+from mcsim.core.plugin import Design, Dgp
+
+
+class Walks(Dgp):
+    """Columns of standard normal noise, then independent Gaussian random walks."""
+
+    n: int = Field(1000, ge=3, description="sample size")
+    m2: int = Field(1, ge=0, le=100, description="how many random walks")
+    equations: int = Field(1, ge=0, le=100, description="how many columns of noise")
+
+    def design(self) -> Design:
+        return Design(self.n, self.equations + self.m2, {})
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        samples = np.empty((size, self.n, self.equations + self.m2))
+        _draw(rng, self.equations, samples)
+        return samples
+
+
+@kernel
+def _draw(rng: np.random.Generator, equations: int, samples: Floats) -> None:
+    size, n, columns = samples.shape
+    for r in range(size):
+        for j in range(columns):
+            value, memory = 0.0, 0.0 if j < equations else 1.0
+            for t in range(n):
+                value = memory * value + rng.standard_normal()
+                samples[r, t, j] = value

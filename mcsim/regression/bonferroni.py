@@ -1,0 +1,157 @@
+"""The two places where the regressor's root rho matters, each searched over an interval for it."""
+
+import numpy as np
+
+from mcsim.core.arrays import Floats
+from mcsim.core.errors import InputError
+from mcsim.core.kernel import kernel
+from mcsim.core.linalg import solve_lower
+from mcsim.regression.leads_lags import LeadsLags, fill_design
+from mcsim.regression.least_squares import orthonormalise, project_out
+from mcsim.regression.long_run import long_run_covariance
+
+_POINTS = 101
+
+
+def _roots_between(lower: Floats, upper: Floats) -> Floats:
+    """For each interval, the values of rho to try, both ends included."""
+    return lower[:, np.newaxis] + np.linspace(0, 1, _POINTS) * (upper - lower)[:, np.newaxis]
+
+
+def check_berk(regressors: int, correction: str, errors: str, has_rho: bool) -> None:
+    if regressors != 1:
+        raise InputError(f"Berk's variance is for one regressor, and there are {regressors}.", "variance")
+    if correction == "none":
+        raise InputError("Berk's variance needs a value of rho. Choose another correction.", "correction")
+    if correction == "known" and not has_rho:
+        raise InputError("Berk's variance depends on rho. Give it, or choose another correction.", "rho")
+    if errors == "sieve":
+        raise InputError(
+            'Berk\'s variance already allows for serial correlation. Use errors = "iid".', "errors"
+        )
+
+
+def ols_root(x: Floats) -> Floats:
+    """The slope of each row of x on its own lag and a constant."""
+    lagged = x[:, :-1] - x[:, :-1].mean(axis=1, keepdims=True)
+    return np.einsum("rt,rt->r", lagged, x[:, 1:] - x[:, :1]) / np.einsum("rt,rt->r", lagged, lagged)
+
+
+def berk_variance(samples: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Berk's (1974) VAR(1) estimate of the error's long-run variance given the regressor's innovation, for
+    each sample (y, x): its largest value over an interval for rho, which gives the largest p-value.
+
+    The VAR is on the demeaned quasi-difference and the residual of y on a constant and x (Miyanishi 2009,
+    section 5.2). An open interval is searched as far as -1 and 2.
+    """
+    roots = _roots_between(np.clip(lower, -1, 2), np.clip(upper, -1, 2))
+    y, x = (column - column.mean(axis=1, keepdims=True) for column in samples.transpose(2, 0, 1))
+    residual = y - x * (np.einsum("rt,rt->r", x, y) / np.einsum("rt,rt->r", x, x))[:, np.newaxis]
+    now = np.stack([np.diff(x), x[:, :-1], residual[:, 1:]], axis=1)
+    now -= now.mean(axis=2, keepdims=True)
+    stacked = np.concatenate([now[:, :, :-1], now[:, :, 1:]], axis=1)
+    return _berk(stacked @ stacked.transpose(0, 2, 1) / stacked.shape[2], roots).max(axis=1)
+
+
+@kernel
+def _berk(moments: Floats, roots: Floats) -> Floats:
+    """`moments` are those of (dx, lagged x, residual) at t - 1 and at t."""
+    variances, m = np.empty(roots.shape), np.empty((4, 4))
+    for r in range(len(roots)):
+        for g in range(roots.shape[1]):
+            # m: the moments of (q, residual) at t - 1 and at t, where q = dx + (1 - rho) lagged x.
+            for i in range(4):
+                a, a_weight = i // 2 * 3 + i % 2 * 2, (1 - roots[r, g]) * (1 - i % 2)
+                for j in range(4):
+                    b, b_weight = j // 2 * 3 + j % 2 * 2, (1 - roots[r, g]) * (1 - j % 2)
+                    a_lag, b_lag = i // 2 * 3 + 1, j // 2 * 3 + 1
+                    m[i, j] = moments[r, a, b] + b_weight * moments[r, a, b_lag]
+                    m[i, j] += a_weight * (moments[r, a_lag, b] + b_weight * moments[r, a_lag, b_lag])
+            scale = m[0, 0] * m[1, 1] - m[0, 1] ** 2
+            qq, qe = (
+                (m[2, 0] * m[1, 1] - m[2, 1] * m[0, 1]) / scale,
+                (m[2, 1] * m[0, 0] - m[2, 0] * m[0, 1]) / scale,
+            )
+            eq, ee = (
+                (m[3, 0] * m[1, 1] - m[3, 1] * m[0, 1]) / scale,
+                (m[3, 1] * m[0, 0] - m[3, 0] * m[0, 1]) / scale,
+            )
+            var_q = m[2, 2] - qq * m[2, 0] - qe * m[2, 1]
+            var_e = m[3, 3] - eq * m[3, 0] - ee * m[3, 1]
+            cov = m[2, 3] - qq * m[3, 0] - qe * m[3, 1]
+            # det(Omega) / Omega_qq, in which the determinant of I - Phi cancels.
+            omega_q = (1 - ee) ** 2 * var_q + 2 * (1 - ee) * qe * cov + qe**2 * var_e
+            variances[r, g] = (var_q * var_e - cov**2) / omega_q
+    return variances
+
+
+def split_level(level: float, root_level: float | None) -> tuple[float, float]:
+    """The levels of the interval for rho and of the t intervals, whose risks add up to that of `level`."""
+    root_level = (1 + level) / 2 if root_level is None else root_level
+    if root_level <= level:
+        raise InputError(f"root_level must be above the interval's own level, {level:g}.", "root_level")
+    return root_level, level + 1 - root_level
+
+
+def check_slope_regression(regression: LeadsLags) -> None:
+    if regression.regressors != 1:
+        raise InputError(
+            f"The interval is for one regressor, and there are {regression.regressors}. Keep one."
+        )
+    if regression.rows < regression.columns + 3:
+        raise InputError(
+            f"The sample is too short: {max(regression.rows, 0)} usable rows for {regression.columns} "
+            "coefficients. Use a longer sample, or fewer leads and lags.",
+            "n",
+        )
+
+
+def slope_bounds(
+    samples: Floats, regression: LeadsLags, lower: Floats, upper: Floats, level: float, long_run: bool
+) -> tuple[Floats, Floats]:
+    """The union, over rho from `lower` to `upper`, of the t intervals for the slope; nan if singular.
+
+    The slope cannot be told from the quasi-differences at rho = 0, so an interval that holds 0, or is open,
+    gives no bounds.
+    """
+    from scipy.special import stdtrit
+
+    is_bounded = np.isfinite(upper - lower) & (lower * upper > 0)
+    roots = _roots_between(np.where(is_bounded, lower, 1.0), np.where(is_bounded, upper, 1.0))
+    residuals = np.empty((len(samples), 1, regression.rows))
+    slopes, factors = _slopes(samples, regression.lags, roots, regression.empty_design(), residuals)
+    df = regression.rows - regression.columns
+    if long_run:
+        variance = long_run_covariance(residuals).omega[:, 0, 0] * regression.rows / df
+    else:
+        variance = np.einsum("rt,rt->r", residuals[:, 0], residuals[:, 0]) / df
+    margins = stdtrit(df, (1 + level) / 2) * np.sqrt(variance[:, np.newaxis] * factors)
+    beyond = np.where(is_bounded, 0.0, np.where(np.isnan(lower), np.nan, np.inf))
+    return (slopes - margins).min(axis=1) - beyond, (slopes + margins).max(axis=1) + beyond
+
+
+@kernel
+def _slopes(
+    samples: Floats, lags: int, roots: Floats, basis: Floats, residuals: Floats
+) -> tuple[Floats, Floats]:
+    """The slope at each root and its variance factor. Written in quasi-differences, the difference at lead
+    j holds (1 - 1 / rho) rho^j times x_t, so the slope is a linear function of one set of coefficients."""
+    count = len(basis)
+    slopes, factors = np.empty(roots.shape), np.empty(roots.shape)
+    triangle, fitted, weights = np.empty((count, count)), np.empty(count), np.empty(count)
+    for r in range(len(samples)):
+        fill_design(samples[r], lags + 1, True, basis, residuals[r, 0])
+        is_regular = (
+            orthonormalise(basis, triangle) and project_out(basis, count, residuals[r, 0], fitted) > 0
+        )
+        for g in range(roots.shape[1]):
+            rho = roots[r, g]
+            weights[0], weights[1], weights[2] = 1.0, 0.0, (1 - 1 / rho) / rho**lags
+            for i in range(3, count):
+                weights[i] = weights[i - 1] * rho
+            solve_lower(triangle, weights, count)
+            slopes[r, g] = factors[r, g] = 0.0 if is_regular else np.nan
+            for i in range(count):
+                slopes[r, g] += weights[i] * fitted[i]
+                factors[r, g] += weights[i] ** 2
+    return slopes, factors

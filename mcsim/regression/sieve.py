@@ -1,0 +1,103 @@
+"""Autoregressive errors for the bootstrap: Burg's estimate, corrected for its bias on the fixed regressors."""
+
+import numpy as np
+
+from mcsim.core.arrays import Floats
+from mcsim.core.kernel import kernel
+from mcsim.core.lanes import LANES, load, splat, store, zero_lanes
+from mcsim.regression.fixed_regressors import fill_normals, residualise
+
+MAX_ORDER = 4
+BURN_IN = 50
+
+_BIAS_DRAWS = 8 * LANES
+_LARGEST_REFLECTION = 0.97
+
+
+@kernel
+def fit_sieve(
+    rng: np.random.Generator, basis: Floats, residuals: Floats, scales: Floats, work: Floats
+) -> Floats:
+    """The AR coefficients; fills `scales` with the standard deviation of each innovation, burn-in first.
+
+    The order minimises BIC. Each innovation is scaled by the filtered residual of its own date, so that the
+    draws keep any heteroskedasticity. `work` has shape (BURN_IN + n, 1, LANES).
+    """
+    n = len(residuals)
+    series, backward, fits = work[BURN_IN:], zero_lanes(n, 1), zero_lanes(MAX_ORDER, 1)
+    sums = zero_lanes(len(basis), 1)
+    variance = 0.0
+    for t in range(n):
+        store(series, t, 0, residuals[t])
+        variance += residuals[t] ** 2 / n
+    _burg(series, backward, MAX_ORDER, fits)
+    order, lowest, deviation = 0, np.inf, 0.0
+    for j in range(MAX_ORDER):
+        variance *= 1 - fits[j, 0, 0] ** 2
+        if n * np.log(variance) + j * np.log(n) < lowest:
+            order, lowest, deviation = j + 1, n * np.log(variance) + j * np.log(n), np.sqrt(variance)
+    reflections, corrected = np.empty(order), np.empty(order)
+    for j in range(order):
+        reflections[j], corrected[j] = fits[j, 0, 0], 2 * fits[j, 0, 0]
+    for t in range(len(scales)):
+        scales[t] = deviation
+    coefficients = _autoregression(reflections)
+    for _ in range(_BIAS_DRAWS // LANES):
+        fill_normals(rng, work, LANES)
+        colour(work, scales, coefficients)
+        residualise(basis, series, sums)
+        _burg(series, backward, order, fits)
+        for j in range(order):
+            for lane in range(LANES):
+                corrected[j] -= fits[j, 0, lane] / _BIAS_DRAWS
+    for j in range(order):
+        corrected[j] = min(max(corrected[j], -_LARGEST_REFLECTION), _LARGEST_REFLECTION)
+    coefficients = _autoregression(corrected)
+    for t in range(order, n):
+        scales[BURN_IN + t] = residuals[t]
+        for j in range(order):
+            scales[BURN_IN + t] -= coefficients[j] * residuals[t - 1 - j]
+    return coefficients
+
+
+@kernel
+def colour(series: Floats, scales: Floats, coefficients: Floats) -> None:
+    """Turn standard normals into an autoregression whose innovations have these scales."""
+    for t in range(len(series)):
+        value = load(series, t, 0) * scales[t]
+        for j in range(min(t, len(coefficients)) - 1, -1, -1):
+            value += coefficients[j] * load(series, t - 1 - j, 0)
+        store(series, t, 0, value)
+
+
+@kernel
+def _burg(forward: Floats, backward: Floats, order: int, reflections: Floats) -> None:
+    """Burg's reflection coefficients of the series in each lane of `forward`, which is used up."""
+    n = len(forward)
+    for t in range(n):
+        store(backward, t, 0, load(forward, t, 0))
+    for j in range(order):
+        cross = squares = splat(0.0)
+        for t in range(j + 1, n):
+            ahead, behind = load(forward, t, 0), load(backward, t - j - 1, 0)
+            cross += ahead * behind
+            squares += ahead * ahead + behind * behind
+        reflection = 2.0 * cross / squares
+        store(reflections, j, 0, reflection)
+        for t in range(j + 1, n if j + 1 < order else 0):
+            ahead, behind = load(forward, t, 0), load(backward, t - j - 1, 0)
+            store(forward, t, 0, ahead - reflection * behind)
+            store(backward, t - j - 1, 0, behind - reflection * ahead)
+
+
+@kernel
+def _autoregression(reflections: Floats) -> Floats:
+    """Levinson's recursion."""
+    coefficients = np.empty(len(reflections))
+    for order in range(len(reflections)):
+        coefficients[order] = reflections[order]
+        for j in range((order + 1) // 2):
+            near, far = coefficients[j], coefficients[order - 1 - j]
+            coefficients[j] = near - reflections[order] * far
+            coefficients[order - 1 - j] = far - reflections[order] * near
+    return coefficients

@@ -1,0 +1,147 @@
+"""The ADF statistic, and the DF-GLS statistic of Elliott, Rothenberg and Stock (1996)."""
+
+from typing import Literal
+
+import numpy as np
+
+from mcsim.core.arrays import Floats, Ints
+from mcsim.core.errors import InputError
+from mcsim.core.kernel import kernel
+from mcsim.core.linalg import cholesky, dot
+
+Test = Literal["adf", "dfgls"]
+Trend = Literal["c", "ct"]
+Lags = int | Literal["aic", "bic"]
+
+SHORTEST = 10
+_C_BAR = (-7.0, -13.5)
+_ONES, _TIME, _LEVEL, _CHANGE = range(4)
+
+
+def check_length(n: int, lags: Lags, key: str = "lags") -> None:
+    needed = SHORTEST if isinstance(lags, str) else SHORTEST + 2 * lags
+    if n < needed:
+        remedy, key = (
+            ("a longer sample", "n") if needed == SHORTEST else ("fewer lags or a longer sample", key)
+        )
+        raise InputError(
+            f"The unit-root regression needs {needed} observations and has {n}. Use {remedy}.", key
+        )
+
+
+def unit_root_statistics(series: Floats, test: Test, trend: Trend, lags: Lags) -> tuple[Floats, Ints]:
+    """The t ratio on the lagged level for each row of `series`, nan if singular, and the lags used.
+
+    A criterion chooses among 0 to 12 (n / 100)^(1/4) lags (Schwert 1989), compared on a common sample.
+    """
+    n = series.shape[1]
+    most, penalty = lags, 0.0
+    if isinstance(lags, str):
+        most = min(int(12 * (n / 100) ** 0.25), (n - SHORTEST) // 3)
+        penalty = 2.0 if lags == "aic" else np.log(n - 1 - most)
+    terms = len(trend)
+    c_bar = _C_BAR[terms - 1] if test == "dfgls" else 0.0
+    statistics, used = np.empty(len(series)), np.empty(len(series), np.int64)
+    _statistics(
+        np.ascontiguousarray(series), terms, c_bar, int(most), penalty, np.empty((4, n)), statistics, used
+    )
+    return statistics, used
+
+
+@kernel
+def _statistics(
+    series: Floats,
+    terms: int,
+    c_bar: float,
+    most: int,
+    penalty: float,
+    rows: Floats,
+    statistics: Floats,
+    used: Ints,
+) -> None:
+    n = series.shape[1]
+    for t in range(n):
+        rows[_ONES, t], rows[_TIME, t] = 1.0, t - (n - 1) / 2
+    moments = np.empty((most + 4, most + 4))
+    # After GLS detrending the regression has no deterministic terms.
+    kept = terms if c_bar == 0 else 0
+    for r in range(len(series)):
+        _detrend(series[r], terms, c_bar, rows)
+        lags = most
+        is_regular = _factor(rows, kept, lags, moments)
+        if penalty > 0:
+            lags = _best_lags(moments, kept, most, penalty / (n - 1 - most)) if is_regular else 0
+            is_regular = _factor(rows, kept, lags, moments)
+        used[r] = lags
+        statistics[r] = _t_ratio(moments, kept, lags, n - 1 - lags) if is_regular else np.nan
+
+
+@kernel(reorder=True)
+def _detrend(x: Floats, terms: int, c_bar: float, rows: Floats) -> None:
+    """Fill in levels and changes, less the trend fitted to quasi-differences at 1 + c_bar / n.
+
+    With c_bar = 0 that is the line through the end points, which only keeps the moments accurate.
+    """
+    n, gap = len(x), -c_bar / len(x)
+    start = x[0]
+    on_ones = on_time = 0.0
+    for t in range(n - 1):
+        quasi = x[t + 1] - x[t] + gap * (x[t] - start)
+        on_ones += gap * quasi
+        on_time += (1 + gap * t) * quasi
+    ones = 1 + (n - 1) * gap * gap
+    intercept, slope = on_ones / ones, 0.0
+    if terms == 2:
+        cross = gap * (n - 1) * (1 + gap * (n - 2) / 2)
+        time = (n - 1) * (1 + gap * (n - 2) + gap * gap * (n - 2) * (2 * n - 3) / 6)
+        slope = (on_time - cross * intercept) / (time - cross * cross / ones)
+        intercept -= slope * cross / ones
+    level, change = rows[_LEVEL], rows[_CHANGE]
+    for t in range(n - 1):
+        level[t] = x[t] - start - intercept - slope * t
+        change[t] = x[t + 1] - x[t] - slope
+
+
+@kernel
+def _factor(rows: Floats, terms: int, lags: int, moments: Floats) -> bool:
+    """The Cholesky factor of the moments of (deterministic terms, level, lagged changes, change)."""
+    size, length = terms + lags + 2, rows.shape[1] - 1 - lags
+    for i in range(size):
+        row, start = _column(i, terms, lags)
+        for j in range(i + 1):
+            other, other_start = _column(j, terms, lags)
+            moments[i, j] = dot(rows[row, start : start + length], rows[other, other_start:])
+    return cholesky(moments, size)
+
+
+@kernel
+def _column(i: int, terms: int, lags: int) -> tuple[int, int]:
+    if i <= terms:
+        return (i if i < terms else _LEVEL), lags
+    return _CHANGE, (lags - (i - terms) if i <= terms + lags else lags)
+
+
+@kernel
+def _best_lags(factor: Floats, terms: int, most: int, penalty: float) -> int:
+    last = terms + most + 1
+    best, lowest, squares = 0, np.inf, 0.0
+    for lags in range(most, -1, -1):
+        squares += factor[last, terms + lags + 1] ** 2
+        if np.log(squares) + penalty * lags <= lowest:
+            best, lowest = lags, np.log(squares) + penalty * lags
+    return best
+
+
+@kernel
+def _t_ratio(factor: Floats, terms: int, lags: int, length: int) -> float:
+    """Column `terms` of inv(L) gives both the level's coefficient and its variance; it is kept above the diagonal."""
+    last = terms + lags + 1
+    estimate = variance = 0.0
+    for i in range(terms, last):
+        entry = 1.0 if i == terms else 0.0
+        for j in range(terms, i):
+            entry -= factor[i, j] * factor[j, last]
+        factor[i, last] = entry / factor[i, i]
+        estimate += factor[i, last] * factor[last, i]
+        variance += factor[i, last] ** 2
+    return estimate / (factor[last, last] * np.sqrt(variance / (length - last)))
