@@ -63,9 +63,10 @@ def run_command(arguments: list[str]) -> int:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    # Imports make a million lasting objects. Searching them for cycles, as they come and again at exit, would
-    # take a quarter of a short command's time.
-    gc.set_threshold(500_000)
+    # Searching all that is imported for cycles, as it comes and again at exit, would take a fifth of a short
+    # command's time. A study runs for long, and keeps the usual pace of collection.
+    if not {"run", "check", "regenerate"} & set(sys.argv[1:2]):
+        gc.set_threshold(500_000)
     status = run_command(sys.argv[1:])
     gc.freeze()
     if status == INTERRUPTED:
