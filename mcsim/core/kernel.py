@@ -14,6 +14,7 @@ from typing import Any, TypeVar, overload
 
 import numba
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 from mcsim.core.locations import PACKAGE, cache_folder
 from mcsim.core.progress import announce
@@ -98,7 +99,10 @@ class _Cache(caching.FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            compiled = super().load_overload(signature, context)
+            # numba would first import its whole compiler, for a third of a second. Code that is already
+            # compiled needs only the allocator.
+            rtsys.initialize(context)
+            compiled = self._load_overload(signature, context)
         except Exception:  # a damaged cache file
             compiled = None
             with contextlib.suppress(OSError):
