@@ -14,7 +14,7 @@ from mcsim.inference.chi_square import ChiSquareTest, chi_square_fields
 from mcsim.inference.result import HypothesisTest
 from mcsim.inference.system_bootstrap import Bootstrap
 from mcsim.inference.system_fit import SystemFit
-from mcsim.systems.likelihood_ratio import SHORTFALL, bootstrap_ratios, embed
+from mcsim.systems.likelihood_ratio import SHORTFALL, embed, ratio_near
 from mcsim.systems.model import Fit
 from mcsim.systems.nonlinear import fit_model
 
@@ -62,9 +62,9 @@ def lr_test(
     pvalue, critical_values = None, None
     notes = ["The chi-square test rejects too often in short samples or regimes, at times far too often."]
     if resampling.draws:
+        ratio = ratio_near(null, other.model, other.sample)
         with progress("Bootstrapping the likelihood ratio", resampling.draws) as advance:
-            options = resampling.draws, resampling.errors, resampling.rng, advance
-            ratios = resampling.usable(bootstrap_ratios(null, other.model, other.sample, *options), null)
+            ratios = resampling.run(restricted._fit, ratio, advance)
         pvalue, critical_values = (
             float(bootstrap_pvalue(statistic, ratios)),
             bootstrap_critical_values(ratios),

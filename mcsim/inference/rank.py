@@ -1,6 +1,7 @@
 """Johansen's tests of the cointegrating rank."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from mcsim.inference.system_bootstrap import Bootstrap
 from mcsim.inference.system_data import SystemData
 from mcsim.report.sheet import Sheet
 from mcsim.report.summary import Summary, number, probability
-from mcsim.systems.rank import bootstrap_rank_statistics, model_of_rank, rank_statistics
+from mcsim.systems.rank import both_statistics, model_of_rank, rank_statistics
 
 _NAMES = {"trace": "Trace", "max_eigen": "Maximum eigenvalue"}
 
@@ -169,14 +170,13 @@ def counted(count: int, thing: str) -> str:
 
 
 def _bootstrap_pvalues(system: SystemData, statistics: Floats, resampling: Bootstrap) -> Floats:
-    pvalues = np.empty_like(statistics)
-    with progress("Bootstrapping the rank tests", resampling.draws * system.regressors.p) as advance:
-        for rank in range(system.regressors.p):
-            fit = model_of_rank(system.regressors, rank).fit(system.sample)
-            draws = bootstrap_rank_statistics(
-                fit, resampling.draws, resampling.errors, resampling.rng, advance
-            )
-            pvalues[:, rank] = bootstrap_pvalue(statistics[:, rank], resampling.usable(draws, fit))
+    """Each rank is tested in samples from the fit of that rank (Cavaliere, Rahbek and Taylor 2012)."""
+    pvalues, regressors = np.empty_like(statistics), system.regressors
+    with progress("Bootstrapping the rank tests", resampling.draws * regressors.p) as advance:
+        for rank in range(regressors.p):
+            fit = model_of_rank(regressors, rank).fit(system.sample)
+            draws = resampling.run(fit, partial(both_statistics, regressors, rank), advance)
+            pvalues[:, rank] = bootstrap_pvalue(statistics[:, rank], draws)
     return pvalues
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import RunError, warn
 from mcsim.core.options import MAX_DRAWS, choice, integer
+from mcsim.core.progress import Advance
 from mcsim.core.random import Seed, resolve_rng
-from mcsim.systems.bootstrap import RESAMPLING, largest_root
+from mcsim.systems.bootstrap import RESAMPLING, Statistic, bootstrap, largest_root
 from mcsim.systems.model import Fit
 
 
@@ -30,13 +31,14 @@ class Bootstrap:
         seed = "" if self.seed is None else f", seed {self.seed}"
         return {"Bootstrap": f"{self.draws:,} draws, {self.errors} errors{seed}"} if self.draws else {}
 
-    def usable(self, draws: Floats, fit: Fit) -> Floats:
-        """The draws, along the last axis, whose fits succeeded. Warns of others and of explosive roots."""
+    def run(self, fit: Fit, statistic: Statistic, advance: Advance = lambda amount: None) -> Floats:
+        """The statistic, along the last axis, in those samples from `fit` in which it could be computed."""
         if (root := largest_root(fit)) > 1 + 1e-5:
             warn(
                 f"The model that the bootstrap draws from is explosive, with a root of modulus {root:.4f}, "
                 "so its p-value may mislead. Check the rank, the lags and the length of each regime."
             )
+        draws = bootstrap(fit, statistic, self.draws, self.errors, self.rng, advance).T
         kept = draws[..., ~np.isnan(np.atleast_2d(draws)).any(axis=0)]
         if not kept.size:
             raise RunError("The fit failed in every bootstrap sample. Try a smaller model.")

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
     from mcsim.report.figures import File
 
-DEFAULT_STARTS = 20
+DEFAULT_STARTS = 50
 _MATRICES = ("alpha", "beta", "alpha_se", "beta_se")
 
 

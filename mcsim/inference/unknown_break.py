@@ -19,7 +19,6 @@ from mcsim.inference.system_bootstrap import Bootstrap
 from mcsim.inference.system_data import SystemData
 from mcsim.inference.system_fit import checked
 from mcsim.report.summary import Summary
-from mcsim.systems.bootstrap import bootstrap
 from mcsim.systems.likelihood_ratio import break_path
 from mcsim.systems.specification import build_model
 
@@ -28,8 +27,8 @@ if TYPE_CHECKING:
 
     from mcsim.report.figures import File
 
-# The data and each bootstrap sample get the same search, at every date.
-_STARTS = 1
+# At each date, besides the start from the fit without a break.
+_STARTS = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,13 +123,11 @@ def sup_lr_test(
             found = np.full(len(samples), np.nan)
             for s, sample in enumerate(samples):
                 if (null := restricted.fit(sample, fit.estimates.systems)).estimates.status == OK:
-                    found[s] = np.fmax.reduce(break_path(null, general, dates))
+                    found[s] = np.fmax.reduce(break_path(null, general.with_precision(False), dates))
                 advance(1)
             return found
 
-        maxima = resampling.usable(
-            bootstrap(fit, largest, resampling.draws, resampling.errors, resampling.rng), fit
-        )
+        maxima = resampling.run(fit, largest)
     facts = {"Rank": str(rank), "Varying": general.layout.varying_text, "Dates tried": span_of(path.index)}
     return SupLrTest(
         name="sup-LR",

@@ -1,5 +1,6 @@
 """Tests of the cointegrating rank, and their statistics under the null hypothesis for tabulation."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from mcsim.core.status import NOT_CONVERGED, OK, SINGULAR
 from mcsim.distributions.rank import distribution
 from mcsim.distributions.seasonal_rank import at_any_frequency
 from mcsim.methods.system_options import Bootstrapped, Ordinary, Quarterly, SystemMethod
+from mcsim.systems.bootstrap import bootstrap
 from mcsim.systems.model import Model
-from mcsim.systems.rank import bootstrap_rank_statistics, model_of_rank, rank_statistics, traces
+from mcsim.systems.rank import both_statistics, model_of_rank, traces
 from mcsim.systems.rank_null import WalkMoments
 from mcsim.systems.regressors import Frequency, Regressors
 
@@ -38,22 +40,18 @@ class RankTest(Ordinary, _OfRank, Bootstrapped):
 
     def apply(self, samples: Floats, design: Design, rng: Any) -> Outputs:
         model: Model = self.prepared(design)
-        found = rank_statistics(model.regressors, samples)
-        statistics = {"trace": found.trace[:, self.rank], "max_eigen": found.max_eigen[:, self.rank]}
-        outputs = {**statistics, "status": np.where(np.isfinite(statistics["trace"]), OK, SINGULAR)}
-        for name, values in statistics.items():
-            null = distribution(
-                name, None, trends=design.columns - self.rank, deterministic=self.deterministic
-            )
-            outputs[f"{name}_pvalue"] = null.pvalue(values)
+        statistic = partial(both_statistics, model.regressors, self.rank)
+        values, names, trends = statistic(samples), ("trace", "max_eigen"), design.columns - self.rank
+        outputs = {"status": np.where(np.isfinite(values[:, 0]), OK, SINGULAR)}
+        for name, own in zip(names, values.T, strict=True):
+            null = distribution(name, None, trends=trends, deterministic=self.deterministic)
+            outputs |= {name: own, f"{name}_pvalue": null.pvalue(own)}
         if self.draws:
-            pvalues = np.full((2, len(samples)), np.nan)
+            pvalues = np.full_like(values, np.nan)
             for s in np.flatnonzero(outputs["status"] == OK):
-                draws = bootstrap_rank_statistics(model.fit(samples[s]), self.draws, self.errors, rng)
-                pvalues[:, s] = bootstrap_pvalue(
-                    np.array([values[s] for values in statistics.values()]), draws
-                )
-            outputs.update(zip((f"{name}_bootstrap_pvalue" for name in statistics), pvalues, strict=True))
+                draws = bootstrap(model.fit(samples[s]), statistic, self.draws, self.errors, rng)
+                pvalues[s] = bootstrap_pvalue(values[s], draws.T)
+            outputs.update(zip((f"{name}_bootstrap_pvalue" for name in names), pvalues.T, strict=True))
         return outputs
 
 

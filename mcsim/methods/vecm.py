@@ -13,7 +13,8 @@ from mcsim.core.pvalues import bootstrap_pvalue
 from mcsim.core.status import OK
 from mcsim.dgp.vecm_terms import named_coefficients
 from mcsim.methods.system_options import Bootstrapped, Fitting, Hypothesis, OrdinaryFitting, QuarterlyFitting
-from mcsim.systems.likelihood_ratio import bootstrap_ratios, likelihood_ratios
+from mcsim.systems.bootstrap import bootstrap
+from mcsim.systems.likelihood_ratio import likelihood_ratios, ratio_near
 from mcsim.systems.model import Fit, Model
 from mcsim.systems.regressors import Regressors
 
@@ -57,7 +58,7 @@ class _LikelihoodRatio(Fitting, Bootstrapped):
             outputs["bootstrap_pvalue"] = np.full(len(samples), np.nan)
             for s in np.flatnonzero(null.status == OK):
                 fit = Fit(restricted, samples[s], null.at(s))
-                draws = bootstrap_ratios(fit, general, samples[s], self.draws, self.errors, rng)
+                draws = bootstrap(fit, ratio_near(fit, general, samples[s]), self.draws, self.errors, rng)
                 outputs["bootstrap_pvalue"][s] = bootstrap_pvalue(ratios[s], draws[~np.isnan(draws)])
         return outputs
 

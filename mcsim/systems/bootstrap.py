@@ -6,11 +6,14 @@ from typing import Literal, get_args
 import numpy as np
 
 from mcsim.core.arrays import Floats
+from mcsim.core.progress import Advance
 from mcsim.dgp.vecm_paths import companion_roots, recurse, recursion_weights
 from mcsim.systems.model import Fit
 
 Resampling = Literal["iid", "wild"]
 RESAMPLING = get_args(Resampling)
+# From a batch of samples to a value, or a row of values, for each; nan where it fails.
+Statistic = Callable[[Floats], Floats]
 
 _BATCH, _BATCH_VALUES = 64, 2_000_000
 
@@ -29,11 +32,11 @@ def largest_root(fit: Fit) -> float:
 
 def bootstrap(
     fit: Fit,
-    statistic: Callable[[Floats], Floats],
+    statistic: Statistic,
     draws: int,
     errors: str,
     rng: np.random.Generator,
-    advance: Callable[[float], None] = lambda amount: None,
+    advance: Advance = lambda amount: None,
 ) -> Floats:
     """`statistic` of `draws` samples, which it gets in batches. Residuals stay within their covariance's
     regimes: drawn with replacement if `errors` is "iid", in place and times a standard normal if "wild"."""

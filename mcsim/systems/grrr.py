@@ -82,29 +82,37 @@ def evaluate(
 
 
 @kernel(reorder=True)
-def _solve(normal: Floats, score: Floats, size: int, first: Ints) -> None:
-    """Overwrite `score` with inv(normal) score, leaving at zero the parameters that others duplicate.
+def _solve(normal: Floats, size: int, first: Ints) -> None:
+    """Overwrite the score, normal[size], with the step, leaving at zero parameters that others duplicate.
 
     The Cholesky factor keeps each row's leading zeros, which regimes without common parameters produce.
+    Its diagonal is stored inverted. `normal` needs three spare rows.
     """
-    for i in range(size):
-        start = 0
-        while start < i and normal[i, start] == 0.0:
-            start += 1
-        first[i], diagonal = start, normal[i, i]
-        for j in range(start, i + 1):
-            total = normal[i, j]
+    # The score is the row after the last, so it gets its forward substitution too. Rows go four at a time.
+    for top in range(0, size + 1, 4):
+        bottom, start = min(top + 4, size + 1), top
+        for i in range(top, bottom):
+            for j in range(start):
+                if normal[i, j] != 0.0:
+                    start = j
+                    break
+        for j in range(start, min(bottom, size)):
+            if j >= top:
+                first[j] = start
+            s0, s1, s2, s3 = normal[top, j], normal[top + 1, j], normal[top + 2, j], normal[top + 3, j]
             for m in range(np.uint64(max(start, first[j])), np.uint64(j)):
-                total -= normal[i, m] * normal[j, m]
-            if j < i:
-                normal[i, j] = total * normal[j, j]
-                score[i] -= normal[i, j] * score[j]
-            else:
-                normal[i, i] = 1.0 / np.sqrt(total) if total > PIVOT_TOLERANCE * diagonal else 0.0
-        score[i] *= normal[i, i]
+                s0, s1 = s0 - normal[top, m] * normal[j, m], s1 - normal[top + 1, m] * normal[j, m]
+                s2, s3 = s2 - normal[top + 2, m] * normal[j, m], s3 - normal[top + 3, m] * normal[j, m]
+            totals = (s0, s1, s2, s3)
+            if j >= top:
+                pivot = totals[j - top]
+                normal[j, j] = 1.0 / np.sqrt(pivot) if pivot > PIVOT_TOLERANCE * normal[j, j] else 0.0
+            for i in range(max(top, j + 1), bottom):
+                normal[i, j] = totals[i - top] * normal[j, j]
+    score = normal[size]
     for i in range(size - 1, -1, -1):
         score[i] *= normal[i, i]
-        for j in range(first[i], i):
+        for j in range(np.uint64(first[i]), np.uint64(i)):
             score[j] -= normal[i, j] * score[i]
 
 
@@ -134,7 +142,7 @@ def step(
     if bounds[groups] == bounds[groups + 1]:
         return
     size = entries[bounds[groups + 1] - 1, 0] + 1
-    score = normal[len(normal) - 1]
+    score = normal[size]
     for a in range(size):
         score[a] = 0.0
         for b in range(a + 1):
@@ -172,11 +180,12 @@ def step(
             for i in range(p):
                 total += grams[2, u, i] * grams[3, v, i]
             score[a] += weights[e] * total
+            weight = weights[e]
             for f in range(start, stop):
-                if entries[f, 0] > a:
+                b = entries[f, 0]
+                if b > a:
                     break
-                product = grams[0, u, entries[f, 3]] * grams[1, v, entries[f, 4]]
-                normal[a, entries[f, 0]] += weights[e] * weights[f] * product
-    _solve(normal, score, size, first)
+                normal[a, b] += weight * weights[f] * grams[0, u, entries[f, 3]] * grams[1, v, entries[f, 4]]
+    _solve(normal, size, first)
     for e in range(bounds[groups], bounds[groups + 1]):
         system[entries[e, 1], entries[e, 2]] += weights[e] * score[entries[e, 0]]

@@ -7,10 +7,10 @@ import numpy as np
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.errors import InputError
 from mcsim.core.status import OK, SINGULAR
-from mcsim.systems.bootstrap import bootstrap
 from mcsim.systems.model import Estimates, Fit, Model
 from mcsim.systems.nonlinear import estimate_all, is_feasible
 from mcsim.systems.space import Point
+from mcsim.systems.switching import ROUGH
 
 # A log-likelihood that falls short by less than this has only met rounding and the end of the climb.
 SHORTFALL = 1e-6
@@ -79,29 +79,22 @@ def likelihood_ratios(
     """
     shorter = samples[:, general.regressors.order - restricted.regressors.order :]
     null, other = estimate_all(restricted, shorter, warm[0]), estimate_all(general, samples, warm[1])
+    slack = SHORTFALL if general.is_precise else 100 * ROUGH * samples[0].size
     for s in np.flatnonzero((null.status == OK) & (other.status != SINGULAR)):
-        if other.loglik[s] < null.loglik[s] - SHORTFALL or other.status[s] != OK:
-            start = embed(Fit(restricted, shorter[s], null.at(s)), general, samples[s])
-            again = estimate_all(general, samples[s : s + 1], start)
+        if other.loglik[s] < null.loglik[s] - slack or other.status[s] != OK:
+            start = embed(Fit(restricted, shorter[s], null.at(s)), general.with_precision(True), samples[s])
+            again = estimate_all(general.with_precision(True), samples[s : s + 1], start)
             other.loglik[s], other.status[s] = again.loglik[0], again.status[0]
     status = np.maximum(null.status, other.status)
     with np.errstate(invalid="ignore"):
         ratios = 2 * (other.loglik - null.loglik)
-    ratios[(ratios < 0) & (ratios > -2 * SHORTFALL)] = 0.0
+    ratios[(ratios < 0) & (ratios > -2 * slack)] = 0.0
     return np.where(status == OK, ratios, np.nan), null._replace(status=status)
 
 
-def bootstrap_ratios(
-    fit: Fit,
-    general: Model,
-    sample: Floats,
-    draws: int,
-    errors: str,
-    rng: np.random.Generator,
-    advance: Callable[[float], None] = lambda amount: None,
-) -> Floats:
-    """Ratios in samples from the restricted fit; nan where a fit failed. `sample` is the general model's."""
-    restricted, general = fit.model.with_starts(1), general.with_starts(1)
+def ratio_near(fit: Fit, general: Model, sample: Floats) -> Callable[[Floats], Floats]:
+    """The statistic for bootstrap samples like the restricted fit's own. `sample` is the general model's."""
+    restricted, general = fit.model.with_precision(False), general.with_precision(False)
     warm = fit.estimates.systems, _copied(fit, general, check_comparable(restricted, general))
     earlier = sample[: len(sample) - len(fit.sample)]
 
@@ -109,7 +102,7 @@ def bootstrap_ratios(
         samples = np.concatenate([np.tile(earlier, (len(samples), 1, 1)), samples], axis=1)
         return likelihood_ratios(restricted, general, samples, warm)[0]
 
-    return bootstrap(fit, ratios, draws, errors, rng, advance)
+    return ratios
 
 
 def break_path(fit: Fit, general: Model, dates: Ints) -> Floats:

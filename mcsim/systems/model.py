@@ -17,7 +17,7 @@ from mcsim.systems.plan import Stacking
 from mcsim.systems.restrictions import Restrictions
 from mcsim.systems.rotation import Normaliser, Rotations, completed, loosened
 from mcsim.systems.space import Point, Space, restricted_space, units_of
-from mcsim.systems.switching import maximise
+from mcsim.systems.switching import FINE, MAX_SWEEPS, ROUGH, maximise
 
 
 class Estimates(NamedTuple):
@@ -39,7 +39,7 @@ class Model:
         self, layout: Layout, restrictions: Restrictions, breaks: Sequence[int], starts: int
     ) -> None:
         self.layout, self.regressors, self.restrictions = layout, layout.regressors, restrictions
-        self.breaks, self.n_starts = list(breaks), starts
+        self.breaks, self.n_starts, self.is_precise = list(breaks), starts, True
         self.spans = list(pairwise([0, *breaks, self.regressors.rows]))
         self.sizes = np.diff(self.spans).ravel()
         self.units = units_of(layout, restrictions)
@@ -69,11 +69,12 @@ class Model:
                         f"variables{', move a break, or let less vary' if len(sizes) > 1 else ''}."
                     )
 
-    def with_starts(self, count: int) -> "Model":
-        """The same model, trying only the first `count` of its starts."""
-        fewer = copy.copy(self)
-        fewer.starts = self.starts[:count]
-        return fewer
+    def with_precision(self, is_precise: bool) -> "Model":
+        """Bootstrap samples have a good start and need fewer digits. So a model that is not precise starts
+        from its closed forms if it has them, else from the warm start and one other, and climbs roughly."""
+        other = copy.copy(self)
+        other.is_precise = is_precise
+        return other
 
     @cached_property
     def normalised_space(self) -> Space:
@@ -101,10 +102,13 @@ class Model:
 
     def climb(self, roots: Floats, warm: Floats | None = None, sizes: Ints | None = None) -> Estimates:
         """`estimate` from the regimes' roots. `sizes`, by sample and regime, lets the breaks move."""
-        is_warm = warm is not None and not self.stacking.is_exact
-        starts = np.concatenate([np.array([warm]), self.starts]) if is_warm else self.starts
+        plan, starts = self.stacking.plan, self.starts if self.is_precise else self.starts[:1]
+        is_warm = warm is not None and not (self.stacking.is_exact if self.is_precise else len(plan.closed))
+        if is_warm:
+            starts = np.array([warm, *starts])
         sizes = np.tile(self.sizes, (len(roots), 1)) if sizes is None else sizes
-        systems, loglik, status, sweeps = maximise(roots, sizes, self.stacking.plan, starts, int(is_warm))
+        stop = FINE if self.is_precise else ROUGH, MAX_SWEEPS
+        systems, loglik, status, sweeps = maximise(roots, sizes, plan, starts, int(is_warm), *stop)
         return Estimates(systems, loglik + self.loglik_constant, status, sweeps)
 
     def normalised(self, estimates: Estimates) -> Point:

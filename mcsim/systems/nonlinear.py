@@ -4,6 +4,7 @@ The search starts from the optimum under the linear restrictions, in coordinates
 information matrix is the identity.
 """
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -143,14 +144,19 @@ class _Search:
             "fun": lambda z: (self.gaps(z) / lengths)[rows],
             "jac": lambda z: (self.gap_slopes(z).T / lengths).T[rows],
         }
-        options = {"maxiter": 500, "ftol": 1e-11}
-        found = [
-            minimize(self.loss, z, jac=True, method="SLSQP", constraints=[constraint], options=options)
-            for z in [origin, *generator(3).standard_normal((starts - 1, len(origin)))]
-        ]
-        feasible = [result for result in found if self.distance(result.x) < _FEASIBLE]
-        best = min(feasible or found, key=lambda result: round(result.fun, 7) + 1e-6 * (not result.success))
-        return self._fit_at(best.x, OK if feasible and best.success else NOT_CONVERGED, rows)
+        options, feasible = {"maxiter": 300, "ftol": 1e-11}, []
+        for z in [origin, *generator(3).standard_normal((starts - 1, len(origin)))]:
+            # A search for restrictions that cannot be met wanders off to singular covariances.
+            with contextlib.suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+                found = minimize(
+                    self.loss, z, jac=True, method="SLSQP", constraints=constraint, options=options
+                )
+                if self.distance(found.x) < _FEASIBLE:
+                    feasible.append(found)
+        if not feasible:
+            return self._fit_at(origin, NOT_CONVERGED, rows)
+        best = min(feasible, key=lambda found: found.fun + 1e-6 * (not found.success))
+        return self._fit_at(best.x, OK if best.success else NOT_CONVERGED, rows)
 
     def _fit_at(self, z: Floats, status: int, rows: list[int]) -> Fit:
         stacking, (coefficients, _) = self.model.stacking, self._coefficients(z)

@@ -1,6 +1,5 @@
 """Tests of the cointegrating rank, at the zero and the seasonal frequencies, and the choice of lags."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +7,9 @@ import numpy as np
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.errors import InputError
 from mcsim.core.status import OK
-from mcsim.systems.bootstrap import bootstrap
 from mcsim.systems.canonical import squared_correlations
 from mcsim.systems.layout import Layout, read_ties
-from mcsim.systems.model import Fit, Model
+from mcsim.systems.model import Model
 from mcsim.systems.regressors import Regressors
 from mcsim.systems.restrictions import Restrictions
 
@@ -74,22 +72,10 @@ def traces(regressors: Regressors, samples: Floats, frequency: str) -> Floats:
         return np.column_stack([np.where(fit.status == OK, 2 * (full - fit.loglik), np.nan) for fit in fits])
 
 
-def bootstrap_rank_statistics(
-    fit: Fit,
-    draws: int,
-    errors: str,
-    rng: np.random.Generator,
-    advance: Callable[[float], None] = lambda amount: None,
-) -> Floats:
-    """The trace and max-eigenvalue statistics, (2, draws), for the fit's rank in samples from the fit itself
-    (Cavaliere, Rahbek and Taylor 2012)."""
-    (rank,) = fit.model.layout.ranks["zero"]
-
-    def both(samples: Floats) -> Floats:
-        found = rank_statistics(fit.model.regressors, samples)
-        return np.column_stack([found.trace[:, rank], found.max_eigen[:, rank]])
-
-    return bootstrap(fit, both, draws, errors, rng, advance).T
+def both_statistics(regressors: Regressors, rank: int, samples: Floats) -> Floats:
+    """The trace and maximum-eigenvalue statistics of one null rank, in two columns."""
+    found = rank_statistics(regressors, samples)
+    return np.column_stack([found.trace[:, rank], found.max_eigen[:, rank]])
 
 
 def lag_criteria(regressors: Regressors, sample: Floats, shortest: int = 1) -> Floats:

@@ -36,8 +36,9 @@ class Rotations:
             np.eye(ends[-1])[:, start : start + w * w].reshape(-1, w, w)
             for start, w in zip(ends, widths, strict=False)
         ]
-        # Several random alphas, so that a rotation which suits one of them by chance is not kept.
-        points = left.draw(generator(1), layout.n_relations + 1 if left.equations else 0)
+        # As many random alphas as one equation can meet unknowns in N, so that none is kept by chance.
+        longest = max((len(equation.weights) for equation in left.equations), default=0)
+        points = left.draw(generator(1), longest * max(widths, default=0))
         moves = np.zeros((len(points), ends[-1], layout.n_left))
         for block, turns in zip(layout.blocks, self._every, strict=True):
             moves[..., block.carrier] = points[:, np.newaxis, block.carrier] @ turns.mT
@@ -94,7 +95,8 @@ class Normaliser:
             left, right = self._rotate(self.source.generic)
         except np.linalg.LinAlgError:
             return False
-        is_inside = np.allclose(self.target.snap(right), right, rtol=1e-7, atol=1e-7)
+        sides = (self.rotations.left, left), (self.target, right)
+        is_inside = all(np.allclose(space.snap(point), point, rtol=1e-7, atol=1e-7) for space, point in sides)
         return is_inside and bool(np.abs(left).max(initial=0.0) < 1e9)
 
 
@@ -155,7 +157,7 @@ def completed(space: Space, source: Space, rotations: Rotations, units: Floats) 
     freedom = rotations.freedom(space)
     if not freedom.size:
         return space
-    ones, zeros = [], []
+    ones, imaginary, zeros = [], [], []
     for block in space.layout.blocks:
         unknowns, rows = block.unknowns("beta"), list(range(len(block.alpha)))
         generic = space.generic.right[unknowns[0]]
@@ -164,8 +166,11 @@ def completed(space: Space, source: Space, rotations: Rotations, units: Floats) 
             usable = (i for i in rows[k:] + rows[:k] if generic[i, k] != 0)
             pivots.append(next((i for i in usable if np.linalg.matrix_rank(generic[[*pivots, i]]) > k), k))
         ones += unknowns[0, pivots, range(block.rank)].tolist()
-        zeros += unknowns[:, pivots].ravel().tolist()
-    for wanted in (ones + zeros, ones):
+        imaginary += unknowns[1:, pivots, range(block.rank)].ravel().tolist()
+        zeros += unknowns[:, pivots].swapaxes(0, 1).ravel().tolist()
+    # Where only some vectors may mix, as with temporary relations, one order of the zeros can be singular.
+    for others in (zeros, zeros[::-1], []):
+        wanted = ones + imaginary + others
         settled = [wanted[j] for j in independent_columns(freedom[wanted].T)]
         extra = [Equation({u: units[u], CONSTANT: -float(u in ones)}) for u in settled]
         target = solve([*space.right.equations, *extra], space.layout.n_right)

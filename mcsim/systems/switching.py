@@ -14,11 +14,10 @@ from mcsim.systems.moments import orthogonalise
 # The sets of parameters that a step can move, each together with C.
 ALPHA, BETA, SCALE = range(3)
 
-MAX_SWEEPS = 20_000
 # Gains in log-likelihood, for each observation and equation, at which a climb stops. Starts are compared
 # after a rough climb, and only the best is finished.
-_FINE, _ROUGH = 2e-14, 1e-8
-_ROUGH_SWEEPS = 200
+FINE, ROUGH = 2e-14, 1e-8
+MAX_SWEEPS, _ROUGH_SWEEPS = 20_000, 200
 
 
 class Plan(NamedTuple):
@@ -93,12 +92,13 @@ def _apply_scale(system: Floats, factors: Floats, p: int, r: int) -> None:
 
 @kernel
 def maximise(
-    roots: Floats, sizes: Ints, plan: Plan, starts: Floats, warm: int
+    roots: Floats, sizes: Ints, plan: Plan, starts: Floats, warm: int, precision: float, max_sweeps: int
 ) -> tuple[Floats, Floats, Ints, Ints]:
     """For each sample, the best system, its log-likelihood less the constant, a status and the sweeps made.
 
     `roots` and `sizes` are by sample and regime. The first `warm` starts are estimates. The others hold a
     random A, from which one step finds a B near the cointegrating space; the first takes the closed forms.
+    The best start climbs until its gain, for each observation and equation, is below `precision`.
     """
     columns, present, groups, entries, weights, bounds, sides, closed, transforms, p, r, largest = plan
     n_samples, n_groups, k = len(roots), bounds.shape[1] - 2, starts.shape[2] - r
@@ -108,7 +108,7 @@ def maximise(
     factors, widths = np.zeros((n_groups, k + r + p, k + p)), np.zeros(n_groups, np.int64)
     errors, whiteners = np.zeros((n_groups, p, k + p)), np.zeros((n_groups, p, p))
     counts, loadings, first = np.zeros(n_groups), np.zeros((r, p)), np.zeros(largest, np.int64)
-    normal, grams = np.zeros((largest + 1, largest)), np.zeros((4, k + r + p, k + r + p))
+    normal, grams = np.zeros((largest + 4, largest)), np.zeros((4, k + r + p, k + r + p))
     system, swept, previous = np.zeros((p + r, k + r)), np.zeros((p + r, k + r)), np.zeros((p + r, k + r))
     for s in range(n_samples):
         logliks[s], status[s], observations = -np.inf, SINGULAR, 0
@@ -119,8 +119,10 @@ def maximise(
         for j in range(len(groups)):
             counts[groups[j]] += sizes[s, j]
             observations += sizes[s, j]
-        # The last pass finishes the best start. A lone start needs no comparing.
-        for attempt in range(len(starts) + (len(starts) > 1)):
+        # An extra pass finishes the best start. A lone start needs no comparing, and is its own last pass.
+        for attempt in range(len(starts) + 1):
+            if attempt == len(starts) and (attempt == 1 or (status[s] == OK and precision >= ROUGH)):
+                break
             is_last = attempt == len(starts) or len(starts) == 1
             origin = systems[s] if attempt == len(starts) else starts[attempt]
             _blend(system, origin, origin, 0.0)
@@ -131,10 +133,10 @@ def maximise(
                     for j in range(k if closed[piece, 4 + v] >= 0 else 0):
                         system[p + closed[piece, 4 + v], j] = vectors[v, j]
                 opening = ALPHA
-            tolerance = (_FINE if is_last else _ROUGH) * observations * p
+            tolerance = (precision if is_last else ROUGH) * observations * p
             loglik = evaluate(system, is_scaled, factors, widths, counts, loadings, errors, whiteners)
             gain, outcome = np.inf, NOT_CONVERGED
-            for sweep in range(MAX_SWEEPS if is_last else _ROUGH_SWEEPS):
+            for sweep in range(max_sweeps if is_last else _ROUGH_SWEEPS):
                 before, last_gain = loglik, gain
                 for turn in range(opening if sweep == 0 else ALPHA, len(bounds)):
                     if is_scaled and turn == ALPHA:
