@@ -68,17 +68,20 @@ class _Shape:
     def count(self, row: Row, kind: str) -> int:
         return sum(kind_of(row.at(j)) == kind for j in spread(self.numbers))
 
+    def names_dates(self, row: Row) -> bool:
+        cells = [row.at(j) for j in self.dates] or row.cells
+        return any(key_of(text_of(cell)) in CALENDAR_NAMES for cell in cells)
+
     def is_observation(self, row: Row) -> bool:
+        label = text_of(row.at(self.dates[0])) if self.dates else ""
+        if _is_period(label):
+            return True
+        if any(map(_is_label, row.cells[:_TOP])):
+            return False
         numbers, texts = self.count(row, "number"), self.count(row, "text")
-        if self.dates:
-            label = text_of(row.at(self.dates[0]))
-            # A mistyped date still marks an observation, so that it is refused and not dropped.
-            return _is_period(label) or (label[:1].isdigit() and numbers > texts)
-        words = [
-            key_of(cell) for cell in row.cells[:_TOP] if isinstance(cell, str) and kind_of(cell) == "text"
-        ]
-        is_labelled = any(word in CALENDAR_NAMES or _TOTAL.fullmatch(word) for word in words)
-        return numbers >= max(texts, 1) and not is_labelled
+        if self.dates:  # A mistyped date still marks an observation, so that it is refused and not dropped.
+            return label[:1].isdigit() and numbers > texts
+        return numbers >= max(texts, 1)
 
 
 def table_of(all_rows: list[Row], wanted: Sequence[str], separator: str | None = None) -> Table:
@@ -153,7 +156,9 @@ def _first_observation(rows: list[Row], shape: _Shape) -> int:
         if shape.is_observation(row):
             first, widest = i if first is None else first, max(widest, row.filled)
         elif first is not None and 2 * i < len(rows) and shape.count(row, "text"):
-            is_header = row.filled > widest or (i - first < 3 and row.filled == widest and _names_dates(row))
+            is_header = row.filled > widest or (
+                i - first < 3 and row.filled == widest and shape.names_dates(row)
+            )
             if is_header:
                 first, widest = None, 0  # What came before was a title that looked like data.
         if first is not None and i > first + _TOP:
@@ -175,10 +180,11 @@ def _header(above: list[Row], shape: _Shape, wanted: Sequence[str]) -> Row | Non
 
     def merit(row: Row) -> tuple[int, ...]:
         keys = [key_of(text_of(cell)) for cell in row.cells]
+        keys[0] = keys[0] or "index"  # An index column has no name.
         names = {keys[j] for j in shape.numbers if j < len(keys) and keys[j] and not _UNIT.fullmatch(keys[j])}
         blanks_below = above[-1].line - row.line - sum(other.line > row.line for other in above)
         hits = len(wanted_keys.intersection(keys))
-        return hits, len(names), _names_dates(row), -blanks_below, shape.count(row, "text"), row.filled
+        return hits, len(names), shape.names_dates(row), -blanks_below, shape.count(row, "text"), row.filled
 
     if len(shape.dates) + len(shape.numbers) > 1:
         candidates = [row for row in above[-_TOP:] if len(row.cells) > 1 or row is above[-1]]
@@ -190,8 +196,10 @@ def _header(above: list[Row], shape: _Shape, wanted: Sequence[str]) -> Row | Non
     return max(candidates, key=merit, default=None)
 
 
-def _names_dates(row: Row) -> bool:
-    return any(key_of(text_of(cell)) in CALENDAR_NAMES for cell in row.cells)
+def _is_label(cell: Cell) -> bool:
+    """Whether the cell marks its row as a header or as a total."""
+    word = key_of(cell) if isinstance(cell, str) and cell[:1].isalpha() else ""
+    return word in CALENDAR_NAMES or bool(_TOTAL.fullmatch(word))
 
 
 def _is_spoilt(row: Row) -> bool:

@@ -178,7 +178,9 @@ def _not_a_date(table: Table, j: int, i: int, cell: Cell | None = None) -> Input
 
 
 def _values(cells: Sequence[Cell]) -> Floats:
-    return to_floats(cells, evident_decimal(spread(cells)) or ".")
+    """The cells as numbers, with NaN for any too large to be a label."""
+    values = to_floats(cells, evident_decimal(spread(cells)) or ".")
+    return np.where(np.abs(values) < 1e15, values, np.nan)
 
 
 def _whole(cell: Cell) -> str:
