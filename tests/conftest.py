@@ -1,5 +1,6 @@
 import json
 import shlex
+import textwrap
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -7,6 +8,7 @@ import pandas as pd
 import pytest
 from hypothesis import settings
 
+import mcsim
 from mcsim.cli.main import run_command
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -45,3 +47,79 @@ def cli(capsys):
         return SimpleNamespace(status=status, **capsys.readouterr()._asdict())
 
     return cli
+
+
+STUDY = """
+import numpy as np
+
+SCALE = 1.0
+
+
+def generate(rng, n=10, mean=0.0):
+    return mean + SCALE * rng.standard_normal(n)
+
+
+def average(sample, weight=1.0):
+    return {"average": weight * sample.mean()}
+
+
+def resample(sample, rng):
+    return {"average": rng.choice(sample, len(sample)).mean()}
+"""
+
+EXPERIMENT = """
+seed = 7
+replications = 100
+
+[dgp]
+kind = "study.py:generate"
+n = 10
+
+[grid]
+mean = [0, 1]
+
+[methods.average]
+kind = "study.py:average"
+
+[tables.moments]
+kind = "moments"
+"""
+
+
+class Project:
+    """A user's folder, with a small study in it that needs no compiling."""
+
+    def __init__(self, folder, capsys):
+        self.folder, self._capsys = folder, capsys
+        self.code, self.file, self.out = (
+            folder / "study.py",
+            folder / "study.toml",
+            folder / "results" / "study",
+        )
+        self.code.write_text(STUDY)
+        self.file.write_text(EXPERIMENT)
+
+    def edit(self, path, old, new):
+        assert old in path.read_text()
+        path.write_text(path.read_text().replace(old, new, 1))
+
+    def append(self, path, text):
+        path.write_text(path.read_text() + "\n" + textwrap.dedent(text))
+
+    def run(self, **options):
+        return mcsim.run(self.file, **{"out": self.out, "backend": "serial"} | options)
+
+    def parts(self):
+        return sorted(self.out.glob("draws/*/*.parquet"))
+
+    def command(self, *arguments):
+        """The exit status, standard output and standard error of a command, run in this process."""
+        self._capsys.readouterr()
+        status = run_command([str(argument) for argument in arguments])
+        return status, *self._capsys.readouterr()
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    return Project(tmp_path, capsys)

@@ -100,7 +100,9 @@ def load_column(typing: Any, matrix: Any, j: Any) -> Any:
         vector, column = ir.Constant(_VECTOR, None), context.cast(builder, values[1], j, types.intp)
         for lane in range(LANES):
             index = [context.get_constant(types.intp, lane), column]
-            at = cgutils.get_item_pointer(context, builder, matrix, array, index, False, context.enable_boundscheck)
+            at = cgutils.get_item_pointer(
+                context, builder, matrix, array, index, False, context.enable_boundscheck
+            )
             vector = builder.insert_element(vector, builder.load(at), ir.IntType(32)(lane))
         return vector
 

@@ -48,6 +48,8 @@ def claim(folder: Path, plan: Plan, shard: Shard, fresh: bool) -> Iterator[Store
             recipes = check_folder(folder, plan, fresh)
             if fresh:
                 _clear(folder)
+            elif (folder / manifest.NAME).exists() and read_manifest(folder).plan != plan:
+                _remove_rendered(folder)
             for path in folder.glob(f"draws/*/{UNFINISHED}{shard.name if shard.count > 1 else '*'}.*"):
                 path.unlink()
             current = Manifest(
@@ -120,7 +122,7 @@ def write_rendered(folder: Path, files: dict[str, bytes]) -> None:
         write_bytes(folder / "tables" / name, content)
 
 
-def remove_rendered(folder: Path) -> None:
+def _remove_rendered(folder: Path) -> None:
     for name in [*_rendered(folder), _RENDERED]:
         (folder / "tables" / Path(name).name).unlink(missing_ok=True)
 
@@ -133,7 +135,7 @@ def _rendered(folder: Path) -> list[str]:
 
 
 def _clear(folder: Path) -> None:
-    remove_rendered(folder)
+    _remove_rendered(folder)
     for method in folder.glob("draws/*/"):
         for path in method.glob("part-*.parquet"):
             if PART_NAME.fullmatch(path.name):

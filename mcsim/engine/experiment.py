@@ -74,6 +74,7 @@ def build_experiment(source: Source, settings: Mapping[str, Any] | None = None) 
         for key, value in (settings or {}).items():
             for path in _paths_for(key, content, loader):
                 assign(content, path, value)
+            content = _sections_copied(content)
         file = validate(ExperimentFile, content)
         for group in ("methods", "tables", "figures"):
             _check_names(group, list(getattr(file, group)))

@@ -74,7 +74,7 @@ class Plan:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
-        nested = {
+        nested: dict[str, Any] = {
             "dgp": Component(**data["dgp"]),
             "methods": {label: Component(**part) for label, part in data["methods"].items()},
             "cells": [CellPlan(**cell) for cell in data["cells"]],

@@ -59,12 +59,9 @@ def check_room(plan: Plan, folder: Path) -> None:
 def fill(store: Store, experiment: Experiment, resources: Resources) -> bool:
     """Compute what the store lacks. False if time ran out first. Finished rows are kept whatever happens."""
     work = missing_work(store, experiment.cells, resources.shard)
-    if not work:
-        return True
-    backend = resources.backend
+    backend, writer = resources.backend, Writer(store, resources.shard)
     if backend == "auto":
         backend = "threads" if experiment.releases_gil else _processes_if_possible(experiment)
-    writer = Writer(store, resources.shard)
     with _terminate_as_interrupt(), progress(f"Running {store.plan.name}", rows_in(work)) as advance:
         stalls = 0
         while work and time.monotonic() < resources.deadline:

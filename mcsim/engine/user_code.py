@@ -1,19 +1,17 @@
-"""Load users' functions, tell when one has changed, and pack one for a worker that lacks its file."""
+"""Load users' functions, and pack one for a worker that lacks its file."""
 
 import ast
 import functools
 import importlib
 import inspect
+import os
 import sys
-import textwrap
 import traceback
 import types
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import cloudpickle
-import numpy as np
 
 from mcsim.core.errors import InputError, suggest
 from mcsim.core.locations import PACKAGE
@@ -68,75 +66,13 @@ def unwrapped(function: Any) -> Any:
     return getattr(function, "py_func", function)
 
 
-def code_revision(function: Any) -> str:
-    """A hash of a function and of the user's functions and constants that it uses, ignoring comments."""
-    return digest(list(_ingredients(function, set(), is_root=True)))[:16]
-
-
-def _ingredients(value: Any, seen: set[int], is_root: bool = False) -> Iterator[Any]:
-    value = unwrapped(value)
-    if isinstance(value, np.ndarray):
-        yield digest(value)
-    elif value is None or isinstance(value, bool | int | float | complex | str | bytes | np.generic):
-        yield value
-    elif id(value) in seen:
-        return
-    elif isinstance(value, dict | list | tuple):
-        seen.add(id(value))
-        for item in (part for pair in value.items() for part in pair) if isinstance(value, dict) else value:
-            yield from _ingredients(item, seen)
-    elif isinstance(value, functools.partial):
-        for part in (value.func, value.args, value.keywords):
-            yield from _ingredients(part, seen, is_root)
-    elif isinstance(value, types.MethodType):
-        yield from _ingredients(value.__func__, seen, is_root)
-        yield from _ingredients(value.__self__, seen)
-    elif isinstance(value, types.FunctionType):
-        seen.add(id(value))
-        if is_root or _is_users(value.__code__.co_filename):
-            yield from _function_ingredients(value, seen)
-    elif not isinstance(value, types.ModuleType):
-        seen.add(id(value))
-        kind = value if isinstance(value, type) else type(value)
-        for member in vars(kind).values():
-            if isinstance(member, types.FunctionType) and _is_users(member.__code__.co_filename):
-                yield from _ingredients(member, seen)
-                yield from _ingredients(getattr(value, "__dict__", None), seen)
-
-
-def _function_ingredients(function: types.FunctionType, seen: set[int]) -> Iterator[Any]:
-    codes = list(_codes(function.__code__))
-    try:
-        tree = ast.parse(textwrap.dedent(inspect.getsource(function)))
-        for node in ast.walk(tree):
-            if isinstance(node, ast.FunctionDef) and ast.get_docstring(node):
-                node.body = node.body[1:] or [ast.Pass()]
-        yield ast.unparse(tree)
-    except (OSError, SyntaxError):
-        for code in codes:
-            yield [code.co_code.hex(), code.co_names, [c for c in code.co_consts if not inspect.iscode(c)]]
-    names = sorted({name for code in codes for name in code.co_names})
-    used = [function.__globals__[name] for name in names if name in function.__globals__]
-    used += [cell.cell_contents for cell in function.__closure__ or ()]
-    for module in [value for value in used if inspect.ismodule(value) and _is_users(_file_of(value))]:
-        used += [vars(module)[name] for name in names if name in vars(module)]
-    for value in (*used, function.__defaults__, function.__kwdefaults__):
-        yield from _ingredients(value, seen)
-
-
-def _codes(code: types.CodeType) -> Iterator[types.CodeType]:
-    yield code
-    for constant in filter(inspect.iscode, code.co_consts):
-        yield from _codes(constant)
-
-
-def _file_of(module: Any) -> str:
+def file_of(module: Any) -> str:
     return str(getattr(module, "__dict__", {}).get("__file__") or "")
 
 
-def _is_users(file: str) -> bool:
+def is_users(file: str) -> bool:
     """Whether a file is the user's own, and not part of Python, mcsim or another installed package."""
-    libraries = (str(PACKAGE / "x")[:-1], str(Path(ast.__file__).parent), "<frozen")
+    libraries = (f"{PACKAGE}{os.sep}", str(Path(ast.__file__).parent), "<frozen")
     return bool(file) and not file.startswith(libraries) and "-packages" not in file
 
 
@@ -147,7 +83,7 @@ def pack(function: Any) -> bytes:
         module
         for name, module in list(sys.modules.items())
         if inspect.ismodule(module) and module.__name__ == name and name not in registered
-        if _file_of(module).endswith(".py") and _is_users(_file_of(module))
+        if file_of(module).endswith(".py") and is_users(file_of(module))
     }
     for module in modules:
         cloudpickle.register_pickle_by_value(module)

@@ -47,8 +47,8 @@ def _explained(model: type[BaseModel], error: Any) -> InputError:
     holder, field = model, None
     for part in error["loc"]:
         inner = _inner_model(field.annotation) if field else model
-        if inner and isinstance(part, str) and (part in inner.model_fields or part == error["loc"][-1]):
-            holder, field = inner, inner.model_fields.get(part)
+        if inner and isinstance(part, str) and (part in _fields(inner) or part == error["loc"][-1]):
+            holder, field = inner, _fields(inner).get(part)
             path.append(part)
     key, given = ".".join(path), error["input"]
     cause = error.get("ctx", {}).get("error")
@@ -56,13 +56,21 @@ def _explained(model: type[BaseModel], error: Any) -> InputError:
     if isinstance(cause, InputError):
         return InputError(str(cause), key or cause.key)
     if error["type"] == "extra_forbidden":
-        return InputError(f"There is no such key. {suggest(path[-1], holder.model_fields)}", key)
+        return InputError(f"There is no such key. {suggest(path[-1], _fields(holder))}", key)
     if error["type"] == "missing":
         return InputError(f"This key is missing{about}. Add it.", key)
     if error["type"] == "literal_error" and field and choices_of(field.annotation):
         return InputError(f"It cannot be {given!r}. {suggest(given, choices_of(field.annotation))}", key)
     rule = str(cause or error["msg"]).replace("Input should", "it should").partition(", unable to")[0]
     return InputError(f"It cannot be {_short(given)}: {rule[0].lower()}{rule[1:]}{about}.", key)
+
+
+def _fields(model: type[BaseModel]) -> dict[str, Any]:
+    """The fields under each name by which a file may call them."""
+    fields = model.model_fields.items()
+    return {
+        key: field for name, field in fields for key in getattr(field.validation_alias, "choices", [name])
+    }
 
 
 def _inner_model(annotation: Any) -> type[BaseModel] | None:

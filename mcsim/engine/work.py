@@ -63,7 +63,7 @@ class Done:
 def perform(task: Task) -> Done:
     cell = task.cell
     # A method's stream can only be entered at the start of a batch.
-    first = task.start - task.start % BATCH
+    first = task.start - task.start % BATCH * any(cell.methods[label].is_random for label in task.labels)
     pieces: dict[str, list[Rows]] = {label: [] for label in task.labels}
     design = None if isinstance(cell.dgp, UserDgp) else cell.dgp.design()
     began, applying = time.perf_counter(), 0.0

@@ -75,7 +75,7 @@ def check_independent(
     values /= np.abs(values).max(axis=0)
     trends = np.vander(np.linspace(-1, 1, len(values)), degree + 1, increasing=True)
     design = np.hstack([trends, values])
-    triangle = np.linalg.qr(design / np.linalg.norm(design, axis=0), mode="r")
+    triangle: Any = np.linalg.qr(design / np.linalg.norm(design, axis=0), mode="r")
     for j in np.flatnonzero(np.abs(np.diag(triangle)) < _COLLINEAR):
         weights = np.linalg.solve(triangle[:j, :j], triangle[:j, j])
         labels = ["the constant", *["the trend"] * degree, *map(repr, names)]
@@ -140,7 +140,7 @@ def _as_numbers(column: pd.Series, name: str) -> Floats:
     values = pd.to_numeric(column, errors="coerce")
     for row in np.flatnonzero(values.isna() & column.notna()):
         raise InputError(
-            f"Column {name!r} has {column.iloc[row]!r} in {row_name(column.index, row)}, which is not a "
+            f"Column {name!r} has {column.iloc[row]!r} in {row_name(column.index, int(row))}, which is not a "
             "number. Correct it, or leave the column out."
         )
     return values.to_numpy(dtype=float, na_value=np.nan)

@@ -104,7 +104,11 @@ def _entry(row: Row, digits: int, reasons: list[str]) -> dict[str, str]:
 def _notes(table: Table, placed: list[str], reasons: list[str]) -> list[str]:
     if not table.rows:
         return ["There are no draws for this table."]
-    fixed = {key: table.rows[0].get(key) for key in table.keys if key not in (*placed, *table.spec.own_keys)}
+    fixed = {
+        key: table.rows[0].get(key)
+        for key in table.keys
+        if key not in (*placed, *table.spec.own_keys) and len({row.get(key) for row in table.rows}) == 1
+    }
     counts = sorted({row["replications"] + row["failed"] for row in table.rows})
     count = f"{counts[0]:,}" + (f" to {counts[-1]:,}" if len(counts) > 1 else "")
     failures = (

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import InputError
+from mcsim.core.locations import PACKAGE
 from mcsim.engine.experiment import Experiment
 from mcsim.engine.files import write_bytes
 from mcsim.engine.runner import Resources
@@ -43,9 +44,8 @@ def find_sources(names: list[str]) -> list[Source]:
     Those that save surfaces come first, since methods of the others may read them.
     """
     beside = [path for path in sorted(Path().glob("*.toml")) if b"[dgp]" in path.read_bytes()]
-    found = (
-        names or sorted(Path("experiments").glob("*.toml")) or beside or list(bundled_experiments().values())
-    )
+    files = sorted(Path("experiments").glob("*.toml")) or beside or list(bundled_experiments().values())
+    found = names or map(str, files)
     return sorted(
         map(read_source, found), key=lambda source: "'surface'" not in str(source.content.get("tables"))
     )
@@ -58,6 +58,8 @@ def committed_folder(source: Source) -> Path:
 
 
 def regenerate(source: Source, out: Path, resources: Resources, fresh: bool) -> Checked:
+    if source.folder.is_relative_to(PACKAGE):
+        raise InputError(f"{source.name} is part of the installed mcsim. Use `run`, or `check --full`.")
     experiment = prepare(source)
     results = run_prepared(experiment, out / source.name, resources, fresh)
     files = results._table_files() | results._figure_files(figure_specs(experiment.plan))

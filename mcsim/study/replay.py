@@ -128,8 +128,8 @@ def _rerun(cell: Cell, replication: int, labels: list[str]) -> Replay:
             if sample is batch[-1]:
                 outputs[label] = {name: float(values[0]) for name, values in rows.outputs.items()}
                 errors |= {label: rows.failures[0]} if rows.failures else {}
-    sample = None if batch[-1].has_failures else batch[-1].each()[0]
-    return Replay(cell.values, replication, sample, outputs, errors)
+    made = None if batch[-1].has_failures else batch[-1].each()[0]
+    return Replay(cell.values, replication, made, outputs, errors)
 
 
 def _traceback(error: Exception) -> str:

@@ -66,7 +66,8 @@ class Results:
                 frames.append(pd.DataFrame(grid_keys(store.plan, cell) | columns | outputs, copy=False))
         if not frames:
             return pd.DataFrame(columns=[*store.plan.grid, "method", "replication", "status"])
-        return pd.concat(frames, ignore_index=True)
+        floats = {key: float for key, kind in store.plan.grid.items() if kind == "float"}
+        return pd.concat(frames, ignore_index=True).astype(floats)
 
     def table(self, name: str | None = None) -> pd.DataFrame:
         """A table in tidy form, with `estimate` and `mc_se`. The name is optional if there is only one."""
@@ -127,7 +128,7 @@ class Results:
         return [self._computed[each] for each in names]
 
     def _table_files(self) -> dict[str, bytes]:
-        files = {}
+        files: dict[str, bytes] = {}
         for table in self._tables():
             files |= {
                 table.name + end: render([table], form, self._caveat).encode()
@@ -141,7 +142,8 @@ class Results:
         from mcsim.report.figures import image
         from mcsim.report.study_plots import draw
 
-        tables, files = {table.name: table for table in self._tables()}, {}
+        tables = {table.name: table for table in self._tables()}
+        files: dict[str, bytes] = {}
         for name, spec in specs.items():
             with in_file(str(self.path)), located(f"figures.{name}"), np.errstate(invalid="ignore"):
                 if figure := draw(spec, self._store, tables):

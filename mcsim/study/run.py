@@ -11,7 +11,7 @@ from typing import Any
 from mcsim.core.errors import InputError, warn
 from mcsim.core.options import between, choice, integer
 from mcsim.engine.backends import BACKENDS
-from mcsim.engine.claim import Shard, claim, remove_rendered, replan, set_aside, write_rendered
+from mcsim.engine.claim import Shard, claim, replan, set_aside, write_rendered
 from mcsim.engine.experiment import Experiment
 from mcsim.engine.parts import DamagedPart
 from mcsim.engine.runner import Resources, check_room, fill
@@ -90,8 +90,6 @@ def run_prepared(experiment: Experiment, folder: Path, resources: Resources, fre
 
 def _finish(store: Store, experiment: Experiment, resources: Resources) -> Results:
     is_sharded = resources.shard.count > 1
-    if not is_sharded:
-        remove_rendered(store.folder)
     is_done = fill(store, experiment, resources)
     while is_done and not is_sharded and (plan := more_precise(store)):
         replan(store, plan)

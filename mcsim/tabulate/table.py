@@ -46,12 +46,14 @@ class Table:
         return pd.DataFrame(self.rows, columns=list(columns))
 
     def layout(self) -> tuple[list[str], list[str]]:
-        """The keys down the side and across the top. A key that varies and was not placed gets a place."""
+        """The keys down the side and across the top. More are added if those named leave cells ambiguous."""
         rows, columns = (
             [key for key in side if key in self.keys] for side in (self.spec.rows, self.spec.columns)
         )
         varying = [key for key in self.keys if len({row.get(key) for row in self.rows}) > 1]
         loose = [key for key in varying if key not in (*rows, *columns)]
+        if len({tuple(row.get(key) for key in (*rows, *columns)) for row in self.rows}) == len(self.rows):
+            loose = []
         if not self.spec.columns:
             across = [key for key in loose if key in self.spec.own_keys]
             columns = across or [key for key in loose if key == "method"]
