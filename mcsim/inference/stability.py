@@ -121,7 +121,7 @@ def stability_test(
             f"The regression of {data.relation} is singular on one side of a break at or soon after "
             f"{period_name(path.isna().idxmax())}. A regressor may be constant for a stretch: drop it, or raise trim."
         )
-    tests = {}
+    tests: dict[str, Any] = {}
     for key, value in {"supf": path.max(), "meanf": path.mean(), "lc": lc[0]}.items():
         law = distribution(
             key, rows, m2=model.m2, p=model.p, trim=trim, equations=model.equations, source=source

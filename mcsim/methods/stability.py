@@ -46,10 +46,10 @@ class Stability(Method):
         fit, first = fit_fmols(samples, model), trimmed_rows(rows, self.trim)
         paths, lc = stability_statistics(fit, first, rows - first)
         outputs = {"supf": paths.max(axis=1), "meanf": paths.mean(axis=1), "lc": lc}
-        keys = {"m2": model.m2, "p": model.p, "trim": self.trim, "equations": self.equations}
+        keys: dict[str, Any] = {"m2": model.m2, "p": model.p, "trim": self.trim, "equations": self.equations}
         outputs |= {
             f"{name}_pvalue": distribution(name, rows, **keys).pvalue(v) for name, v in outputs.items()
-        }  # type: ignore[arg-type]
+        }
         coefficients, inverse = coefficients_of(fit, samples, model)
         with np.errstate(invalid="ignore"):
             errors = np.sqrt(fit.conditional[:, 0, 0] * inverse[:, model.terms, model.terms])

@@ -14,13 +14,22 @@ from mcsim.regression.break_dates import factor_dates
 from mcsim.regression.fixed_regressors import break_gains, fill_normals, residualise
 from mcsim.regression.leads_lags import LeadsLags, fill_design
 from mcsim.regression.least_squares import orthonormalise, project_out
-from mcsim.regression.sieve import BURN_IN, MAX_ORDER, colour, fit_sieve
+from mcsim.regression.sieve import (
+    BURN_IN,
+    MAX_ORDER,
+    colour,
+    discount_persistence,
+    fill_signs,
+    fit_sieve,
+    lag_products,
+)
 
 Breaking = Literal["slope", "regression", "all"]
 Correction = Literal["none", "known", "ols", "adf", "dfgls"]
 Errors = Literal["iid", "wild", "sieve"]
 Functional = Literal["sup", "average", "exponential"]
 
+_IID, _SIEVE = 0, 2
 # Draws are made in pieces of about this many numbers, so that Ctrl-C and progress get a turn.
 _PIECE = 2**23
 
@@ -78,19 +87,33 @@ def run_bootstrap(
         zero_lanes(test.changing, test.dates),
     )
     fixed = (basis, factors, test.first, series, scores, gains)
-    settings = (test.errors != "iid", get_args(Functional).index(test.functional), df)
+    errors, functional = get_args(Errors).index(test.errors), get_args(Functional).index(test.functional)
     step = LANES * max(1, _PIECE // basis.size // LANES)
     observed, draws = np.full((len(samples), test.dates + 1), np.nan), np.full((len(samples), count), np.nan)
-    for r, sample in enumerate(samples):
+    autocorrelations = np.empty(count)
+    for r, (sample, drawn) in enumerate(zip(samples, draws, strict=True)):
         if not _fit(sample, first_row, test.breaking != "slope", residuals, *fixed):
             continue
         observed[r] = gains[:, 0, 0]
         if test.errors == "sieve":
             coefficients = fit_sieve(rng, basis, residuals, scales, series)
         for start in range(0, count, step):
-            _draw(rng, scales, coefficients, *settings, draws[r, start : start + step], *fixed)
+            piece = slice(start, start + step)
+            _draw(
+                rng,
+                scales,
+                coefficients,
+                errors,
+                functional,
+                df,
+                drawn[piece],
+                autocorrelations[piece],
+                *fixed,
+            )
             if advance:
                 advance(min(step, count - start))
+        if test.errors == "sieve":
+            discount_persistence(drawn, autocorrelations)
     return observed, draws
 
 
@@ -149,10 +172,11 @@ def _draw(
     rng: np.random.Generator,
     scales: Floats,
     coefficients: Floats,
-    is_scaled: bool,
+    errors: int,
     functional: int,
     df: float,
     draws: Floats,
+    autocorrelations: Floats,
     basis: Floats,
     factors: Floats,
     first: int,
@@ -164,11 +188,18 @@ def _draw(
     scratch = zero_lanes(len(basis), 1)
     for start in range(0, len(draws), LANES):
         lanes = min(LANES, len(draws) - start)
-        fill_normals(rng, series, lanes)
-        if is_scaled:
+        if errors == _SIEVE:
+            fill_signs(rng, series)
+        else:
+            fill_normals(rng, series, lanes)
+        if errors != _IID:
             colour(series, scales, coefficients)
         residualise(basis, outcomes, scratch)
         break_gains(basis, factors, first, outcomes, scores, gains)
+        if errors == _SIEVE:
+            lag_products(outcomes, scratch)
+            for lane in range(lanes):
+                autocorrelations[start + lane] = scratch[0, 0, lane] / gains[dates, 0, lane]
         # F rises with the gain, so its largest value needs only one division.
         squares, top = load(gains, dates, 0), splat(0.0)
         for k in range(dates):

@@ -122,8 +122,9 @@ def _orthonormal_trends(n: int, terms: int) -> Floats:
 
 
 @kernel
-def _fill_regressors(sample: Floats, powers: Floats, start: int, design: Floats) -> None:
-    offset = sample.shape[1] - len(design)
+def _fill_regressors(sample: Floats, powers: Floats, design: Floats) -> None:
+    """From the last rows of the sample, as many as `design` has room for."""
+    start, offset = len(sample) - design.shape[1], sample.shape[1] - len(design)
     for j in range(len(design)):
         row = design[j]
         if j < len(powers):
@@ -142,7 +143,7 @@ def _first_stage(samples: Floats, equations: int, powers: Floats, drifts: Floats
     design, triangle, y = np.empty((count, n)), np.empty((count + 2, count + 2)), np.empty(n)
     is_regular = np.empty(size, np.bool_)
     for r in range(size):
-        _fill_regressors(samples[r], powers, np.intp(0), design)
+        _fill_regressors(samples[r], powers, design)
         is_regular[r] = orthonormalise(design, triangle)
         for j in range(columns):
             error = errors[r, j]
@@ -182,7 +183,7 @@ def _second_stage(
         for i in range(regressors):
             for j in range(i + 1):
                 factor[i, j] = omega[r, equations + i, equations + j]
-        _fill_regressors(samples[r], powers, np.intp(1), basis[r])
+        _fill_regressors(samples[r], powers, basis[r])
         is_regular[r] &= omega[r, 0, 0] > 0 and cholesky(factor, regressors)
         is_regular[r] &= orthonormalise(basis[r], triangle[r])
         for e in range(equations):

@@ -1,4 +1,4 @@
-"""Autoregressive errors for the bootstrap: Burg's estimate, corrected for its bias on the fixed regressors."""
+"""Autoregressive errors for the bootstrap, with what it takes to hold the test's size in small samples."""
 
 import numpy as np
 
@@ -18,10 +18,11 @@ _LARGEST_REFLECTION = 0.97
 def fit_sieve(
     rng: np.random.Generator, basis: Floats, residuals: Floats, scales: Floats, work: Floats
 ) -> Floats:
-    """The AR coefficients; fills `scales` with the standard deviation of each innovation, burn-in first.
+    """Burg's AR coefficients, of the order that minimises BIC, corrected for their bias on these regressors.
 
-    The order minimises BIC. Each innovation is scaled by the filtered residual of its own date, so that the
-    draws keep any heteroskedasticity. `work` has shape (BURN_IN + n, 1, LANES).
+    Fills `scales` with the size of each innovation, burn-in first. It is the filtered residual of its own
+    date over 1 - leverage, so that the draws keep any heteroskedasticity, which the fit hides where leverage
+    is high. `work` has shape (BURN_IN + n, 1, LANES).
     """
     n = len(residuals)
     series, backward, fits = work[BURN_IN:], zero_lanes(n, 1), zero_lanes(MAX_ORDER, 1)
@@ -54,15 +55,48 @@ def fit_sieve(
         corrected[j] = min(max(corrected[j], -_LARGEST_REFLECTION), _LARGEST_REFLECTION)
     coefficients = _autoregression(corrected)
     for t in range(order, n):
-        scales[BURN_IN + t] = residuals[t]
+        filtered, leverage = residuals[t], 0.0
         for j in range(order):
-            scales[BURN_IN + t] -= coefficients[j] * residuals[t - 1 - j]
+            filtered -= coefficients[j] * residuals[t - 1 - j]
+        for j in range(len(basis)):
+            leverage += basis[j, t] ** 2
+        scales[BURN_IN + t] = filtered * (1 - len(basis) / n) / max(1 - leverage, 0.01)
     return coefficients
 
 
 @kernel
+def fill_signs(rng: np.random.Generator, series: Floats) -> None:
+    """Random signs. Normal multipliers would fatten the innovations' tails and make the test conservative."""
+    for t in range(len(series)):
+        bits = np.int32(rng.random() * 2**LANES)
+        for lane in range(LANES):
+            series[t, 0, lane] = 1.0 if bits & (1 << lane) else -1.0
+
+
+@kernel
+def lag_products(residuals: Floats, out: Floats) -> None:
+    """out[0] = the sum of e_t e_(t-1) in each lane."""
+    total = splat(0.0)
+    for t in range(1, len(residuals)):
+        total += load(residuals, t, 0) * load(residuals, t - 1, 0)
+    store(out, 0, 0, total)
+
+
+def discount_persistence(draws: Floats, autocorrelations: Floats) -> None:
+    """Take out of the draws the part that comes from residuals which happen to look persistent.
+
+    In the data, such luck raises F but also the fitted autoregression and with it the critical value. The
+    draws get no such offset, so they spread too widely. Each is divided by the square root of its own
+    long-run variance ratio, (1 + r) / (1 - r), relative to the others'. The power of one half was chosen by
+    simulation; the experiment `sieve` tests it on other draws.
+    """
+    persistence = np.arctanh(autocorrelations)
+    draws *= np.exp(persistence.mean() - persistence)
+
+
+@kernel
 def colour(series: Floats, scales: Floats, coefficients: Floats) -> None:
-    """Turn standard normals into an autoregression whose innovations have these scales."""
+    """Turn noise of unit variance into an autoregression whose innovations have these scales."""
     for t in range(len(series)):
         value = load(series, t, 0) * scales[t]
         for j in range(min(t, len(coefficients)) - 1, -1, -1):

@@ -101,10 +101,10 @@ def _statistics(
         shortest = min(shortest, cut)
     # squares[t] becomes SSR(first t rows) + SSR(the rest), and squares[n] is SSR(all).
     triangle = zero_lanes(terms + columns - equations, columns)
-    _sweep(data, equations, met, gains, weights, n, np.intp(1), triangle, squares)
+    _sweep(data, equations, met, gains, weights, n, triangle, squares)
     _lc(data, equations, trends, triangle, out)
     triangle = zero_lanes(terms + columns - equations, columns)
-    _sweep(data, equations, met, gains, weights, n - shortest, np.intp(-1), triangle, squares)
+    _sweep(data, equations, met, gains, weights, n - shortest, triangle, squares)
     for model in range(models):
         whole = load(squares, n, model)
         for i, cut in enumerate(cuts):
@@ -125,12 +125,12 @@ def _sweep(
     gains: Floats,
     weights: Floats,
     steps: int,
-    direction: int,
     triangle: Floats,
     squares: Floats,
 ) -> None:
     """Rotate `steps` rows into `triangle`, whose rows are the trends and then the regressors. A regressor's
-    pivot stands in its own column."""
+    pivot stands in its own column. The sweep over all the rows runs forward, and any shorter one backward."""
+    is_forward = steps == len(data)
     n, columns, models, terms = data.shape[0], data.shape[1], squares.shape[1], met.shape[1]
     regressors = columns - equations
     skipped = regressors + 1 - models
@@ -138,7 +138,7 @@ def _sweep(
     for j in range(regressors):
         store(triangle, terms + j, j, _RIDGE)
     for step in range(steps):
-        t = step if direction > 0 else n - 1 - step
+        t = step if is_forward else n - 1 - step
         for c in range(columns):
             value = load(data, t, c)
             for j in range(terms):
@@ -153,7 +153,7 @@ def _sweep(
                 for c in range(regressors, columns):
                     total += weight * load(row, c, 0) * load(row, c, 0)
                 store(running, j - skipped, 0, total)
-                if direction > 0:
+                if is_forward:
                     store(squares, t + 1, j - skipped, total)
                 else:
                     store(squares, t, j - skipped, total + load(squares, t, j - skipped))

@@ -64,9 +64,24 @@ def test_the_sieve_is_burg_corrected_for_its_bias():
     assert order == 2
     np.testing.assert_allclose(found, expected, rtol=1e-9)
     np.testing.assert_allclose(scales[: BURN_IN + order], np.sqrt(variances[order - 1]))
-    np.testing.assert_allclose(
-        scales[BURN_IN + order :], signal.lfilter([1, *-expected], 1, residuals)[order:]
-    )
+    inflated = signal.lfilter([1, *-expected], 1, residuals) * (1 - 2 / n) / (1 - (basis**2).sum(axis=1))
+    np.testing.assert_allclose(scales[BURN_IN + order :], inflated[order:])
+
+
+def test_each_sieve_draw_is_the_discounted_statistic_of_a_signed_autoregression():
+    block = sample_of(n=61, ar_y=0.5)
+    test = BreakTest(LeadsLags(61, 1, 0, 0), "regression", 0.15, "sieve", "sup")
+    _, draws = run_bootstrap(block, test, LANES, generator(5))
+    y, design = slow.leads_lags_design(block[0, :, 0], block[0, :, 1:], 1.0, 0, 0)
+    rng, scales, basis = generator(5), np.empty(60 + BURN_IN), np.linalg.qr(design).Q.T.copy()
+    coefficients = fit_sieve(rng, basis, slow.ols(y, design)[1], scales, zero_lanes(len(scales), 1))
+    bits = (rng.random(len(scales)) * 2**LANES).astype(int)[:, None] >> np.arange(LANES) & 1
+    outcomes = signal.lfilter([1], [1, *-coefficients], (2 * bits - 1) * scales[:, None], axis=0)[BURN_IN:]
+    e = slow.ols(outcomes, design)[1]
+    r = (e[1:] * e[:-1]).sum(axis=0) / (e**2).sum(axis=0)
+    ratios = (1 + r) / (1 - r)
+    plain = [slow.f_path(outcome, design, 2).max() for outcome in outcomes.T]
+    np.testing.assert_allclose(draws[0], plain / np.sqrt(ratios / stats.gmean(ratios)), rtol=1e-8)
 
 
 def test_a_singular_sample_gives_nan_and_leaves_the_others_alone():
