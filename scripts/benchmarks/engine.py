@@ -1,0 +1,75 @@
+"""Workloads of the engine: its own cost, how cost grows, and compiling."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from typing import Any
+
+from mcsim.core.random import generator
+from mcsim.dgp.walks import Walks
+from mcsim.engine.streams import BLOCK
+from mcsim.methods.stability import StabilityNull
+from scripts.benchmarks.harness import Timer, Workload, on_one_core_and_two, through_run, timed
+
+
+def hansen(n: int = 1000, m2: int = 1, replications: int = 40 * BLOCK) -> dict[str, Any]:
+    dgp = {"kind": "walks", "n": n, "m2": m2}
+    return {"replications": replications, "dgp": dgp, "methods": {"hansen": "stability_null"}}
+
+
+def engine_cost() -> Workload:
+    n, replications = 400, 1000 * BLOCK
+    dgp, method, rng = Walks(n=n, m2=1), StabilityNull(), generator(1)  # type: ignore[call-arg]
+
+    def bare() -> None:
+        for _ in range(replications // 128):
+            method.apply(dgp.draw(rng, 128), dgp.design(), None)
+
+    timers = on_one_core_and_two(hansen(n, 1, replications), replications)
+    timers["the generator and the method alone"] = timed(bare, replications)
+    return Workload(f"The engine's own cost, on Hansen's statistics at n = {n}", "replication", timers)
+
+
+def growth() -> Workload:
+    cases = {
+        "n = 1,000, m2 = 1, 20,480 replications": hansen(),
+        "n = 100": hansen(n=100),
+        "n = 10,000": hansen(n=10_000, replications=4 * BLOCK),
+        "m2 = 2": hansen(m2=2),
+        "m2 = 4": hansen(m2=4),
+        "m2 = 8": hansen(m2=8, replications=10 * BLOCK),
+        "2,048 replications": hansen(replications=4 * BLOCK),
+        "204,800 replications": hansen(replications=400 * BLOCK),
+    }
+    timers: dict[str, Timer | None] = {
+        name: through_run(case, case["replications"]) for name, case in cases.items()
+    }
+    return Workload("How the cost of Hansen's statistics grows, on one core", "replication", timers)
+
+
+def compiling() -> Workload:
+    def start(is_first: bool) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            command = [
+                sys.executable,
+                "-m",
+                "mcsim",
+                "run",
+                "size",
+                "--replications",
+                "1",
+                "--out",
+                f"{folder}/out",
+            ]
+            cache = {"MCSIM_CACHE": f"{folder}/cache"} if is_first else {}
+            subprocess.run(command, env=os.environ | cache, capture_output=True, check=True)
+
+    timers: dict[str, Timer | None] = {
+        "compiled already": timed(lambda: start(False), 1),
+        "the first time": timed(lambda: start(True), 1),
+    }
+    return Workload("Starting `run size`, with one replication", "start", timers)
+
+
+WORKLOADS = [engine_cost, growth, compiling]
