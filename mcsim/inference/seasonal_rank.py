@@ -33,6 +33,11 @@ class SeasonalRankTest(Result):
     nobs: int
     _data: SystemData
 
+    @property
+    def rank(self) -> dict[str, int]:
+        """`ranks`, under the name that `rank_test` uses."""
+        return self.ranks
+
     def to_frame(self) -> pd.DataFrame:
         frames = {
             frequency: pd.DataFrame(

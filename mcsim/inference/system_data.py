@@ -70,7 +70,7 @@ class SystemData:
         is_single = isinstance(breaks, str) or not isinstance(breaks, Iterable)
         dates = [] if breaks is None else [breaks] if is_single else list(breaks)
         rows = [position_of(self.frame.index, date) - self.regressors.order for date in dates]
-        if varying and not rows:
+        if not rows and varying:
             raise InputError(
                 "varying says what changes at the breaks, but there are none. Give breaks.", "breaks"
             )

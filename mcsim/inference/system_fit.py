@@ -27,14 +27,11 @@ DEFAULT_STARTS = 50
 _MATRICES = ("alpha", "beta", "alpha_se", "beta_se")
 
 
-@dataclass(frozen=True, eq=False)
-class Regime:
-    """The parameters from `start` to `end`. In a seasonal model, `rank` and the four matrices after it are
-    mappings by frequency. A standard error is nan for what is not identified, and 0 for what is fixed."""
+@dataclass(frozen=True, eq=False, repr=False)
+class _Parameters:
+    """In a seasonal model, `rank` and the four matrices after it are mappings by frequency. A standard error
+    is nan for what is not identified, and 0 for what is fixed."""
 
-    start: Any
-    end: Any
-    nobs: int
     rank: Any
     alpha: Any
     beta: Any
@@ -45,19 +42,21 @@ class Regime:
     omega: pd.DataFrame
 
 
+@dataclass(frozen=True, eq=False)
+class Regime(_Parameters):
+    """The parameters from `start` to `end`."""
+
+    start: Any
+    end: Any
+    nobs: int
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class SystemFit(Result):
-    """The matrices are those of the first regime; `regimes` has them all."""
+class SystemFit(_Parameters, Result):
+    """The rank and the matrices are those of the first regime; `regimes` has them all."""
 
     _title: ClassVar[str]
 
-    alpha: Any
-    beta: Any
-    alpha_se: Any
-    beta_se: Any
-    short_run: pd.DataFrame
-    short_run_se: pd.DataFrame
-    omega: pd.DataFrame
     regimes: tuple[Regime, ...]
     loglik: float
     n_parameters: int
@@ -230,7 +229,7 @@ def fit_fields(system: SystemData, fit: Fit, parts: dict[str, Fit] | None = None
                 omega=pd.DataFrame(fit.omegas[j] * np.outer(units, units), names, names),
             )
         )
-    return {field.name: getattr(regimes[0], field.name) for field in fields(Regime)[4:]} | {
+    return {field.name: getattr(regimes[0], field.name) for field in fields(_Parameters)} | {
         "regimes": tuple(regimes),
         "loglik": float(fit.estimates.loglik),
         "n_parameters": fit.n_parameters + sum(part.model.space.dimension for part in (parts or {}).values()),

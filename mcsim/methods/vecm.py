@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 from scipy.special import chdtrc
 
 from mcsim.core.arrays import Floats
@@ -14,7 +14,7 @@ from mcsim.core.status import OK
 from mcsim.dgp.vecm_terms import named_coefficients
 from mcsim.methods.system_options import Bootstrapped, Fitting, Hypothesis, OrdinaryFitting, QuarterlyFitting
 from mcsim.systems.bootstrap import bootstrap
-from mcsim.systems.likelihood_ratio import likelihood_ratios, ratio_near
+from mcsim.systems.likelihood_ratio import embed, likelihood_ratios, ratio_near
 from mcsim.systems.model import Fit, Model
 from mcsim.systems.regressors import Regressors
 
@@ -39,6 +39,8 @@ class _LikelihoodRatio(Fitting, Bootstrapped):
     general: Hypothesis = Field(
         Hypothesis(restrictions=[], varying=None), description="the same under the alternative"
     )
+    # Found out on the first sample, since `check` may run no kernel.
+    _is_nested: bool = PrivateAttr(False)
 
     def prepare(self, regressors: Regressors) -> tuple[Model, Model]:
         restricted, general = self.model(regressors, self.restricted), self.model(regressors, self.general)
@@ -52,6 +54,11 @@ class _LikelihoodRatio(Fitting, Bootstrapped):
     def apply(self, samples: Floats, design: Design, rng: Any) -> Outputs:
         restricted, general = self.prepared(design)
         ratios, null = likelihood_ratios(restricted, general, samples)
+        if not self._is_nested and (null.status == OK).any():
+            s = np.argmax(null.status == OK)
+            if embed(Fit(restricted, samples[s], null.at(s)), general, samples[s]) is None:
+                raise InputError("The general model does not contain the restricted one.", "restricted")
+            self._is_nested = True
         pvalues = chdtrc(general.n_parameters - restricted.n_parameters, ratios)
         outputs = {"statistic": ratios, "pvalue": pvalues, "status": null.status}
         if self.draws:

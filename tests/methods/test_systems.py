@@ -72,6 +72,13 @@ def test_methods_give_what_the_public_functions_give():
         assert estimates["beta2[trend]@2"][s] == pytest.approx(fit.beta.loc["trend", 2], rel=1e-4)
 
 
+def test_models_that_are_not_nested_are_refused():
+    hypotheses = {"restricted": ["alpha[y1] = 0", "alpha[y2] = 0"], "general": ["alpha[y3] = 0"]}
+    method = VecmLikelihoodRatio(rank=2, **{key: {"restrictions": r} for key, r in hypotheses.items()})
+    with pytest.raises(mcsim.InputError, match="does not contain"):
+        outputs(method, process_of("vecm_restrictions", n=100), 2)
+
+
 def test_a_samples_outputs_do_not_depend_on_the_batch():
     method, process = (
         SeasonalEstimates(ranks=1, breaks=[0.5], varying=["beta"]),
