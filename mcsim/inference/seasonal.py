@@ -48,7 +48,7 @@ def fit_seasonal_vecm(
     model = build_model(
         system.regressors, ranks, system.break_rows(breaks, varying), varying, restrictions, starts
     )
-    system.check_regimes(model)
+    system.check_model(model)
     if model.restrictions.functions:
         raise InputError(
             "The seasonal model takes only linear restrictions. Write equations.", "restrictions"

@@ -27,7 +27,7 @@ _CASES = {
     "restricted_trend": "a constant, and a trend in the relations, so these too may have linear trends",
     "trend": "an unrestricted constant and trend, so the variables may have quadratic trends",
 }
-_COLLINEAR = 1e-7
+_COLLINEAR, _FLAT = 1e-7, 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +84,14 @@ class SystemData:
             )
         return rows
 
-    def check_regimes(self, model: Model) -> None:
-        """Refuse a fixed regressor whose coefficient some regime cannot estimate, such as a lone dummy's."""
+    def check_model(self, model: Model) -> None:
+        """Refuse levels that swamp the iterations' digits, and a term that some regime cannot estimate."""
+        scaled = self.sample / np.abs(self.sample).max(axis=0)
+        for name in self.frame.columns[(scaled.std(axis=0) < _FLAT) & (not model.stacking.is_exact)]:
+            raise InputError(
+                f"Column {name!r} varies by less than a millionth of its level, which is too little to "
+                "iterate on accurately. Subtract a round number from it."
+            )
         regressors, regimes = self.regressors, np.repeat(range(len(model.sizes)), model.sizes)
         fixed = [(c, at) for c, at in model.layout.short_run if regressors.sources[c] >= regressors.p]
         if model.breaks and fixed:

@@ -105,7 +105,7 @@ def sup_lr_test(
             error if error.key else InputError(f"{error} A larger trim lengthens the regimes.", "trim")
         ) from None
     for model in (general, last):
-        system.check_regimes(model)
+        system.check_model(model)
     if general.n_parameters == restricted.n_parameters:
         raise InputError(
             "Nothing in varying is free to change in this model. List something that is.", "varying"

@@ -89,7 +89,7 @@ def fit_vecm(
     model = build_model(
         system.regressors, rank, system.break_rows(breaks, varying), varying, restrictions, starts
     )
-    system.check_regimes(model)
+    system.check_model(model)
     functions = model.restrictions.functions
     if functions and not model.layout.blocks:
         raise InputError("With rank 0 there is no alpha or beta to restrict. Raise the rank.", "restrictions")

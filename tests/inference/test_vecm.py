@@ -96,6 +96,13 @@ def test_a_normalisation_only_rotates():
         mcsim.lr_test(turned, free)
 
 
+def test_a_distant_origin_costs_no_digits_or_is_refused():
+    moved = fit_danish(MONEY_DEMAND, data=danish() + 1e4)
+    assert moved.loglik == pytest.approx(fit_danish(MONEY_DEMAND).loglik, abs=1e-7)
+    with pytest.raises(mcsim.InputError, match="millionth of its level"):
+        fit_danish(MONEY_DEMAND, data=danish() + 1e6)
+
+
 def test_normalising_keeps_a_restriction_that_links_two_alphas():
     fit, free = fit_danish("alpha1[IBO] + alpha2[LRM] = 0", rank=3), fit_danish(rank=3)
     assert fit.alpha.loc["IBO", 1] == pytest.approx(-fit.alpha.loc["LRM", 2])
