@@ -5,11 +5,9 @@ import numpy as np
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.kernel import kernel
 
-_LANES = 16
-
 
 def recursion_weights(lags: Floats, mixing: Floats) -> Floats:
-    """What `recurse` takes, from `lags` (regimes, order, p, p) and each regime's matrix for the shocks."""
+    """What `recurse` takes, from `lags` (regimes, order, p, p) and lower-triangular factors for the shocks."""
     return np.concatenate([*lags.swapaxes(0, 1)[::-1], mixing], axis=2)
 
 
@@ -29,24 +27,24 @@ def recurse(paths: Floats, weights: Floats, drift: Floats, regimes: Ints) -> Non
     """
     count, n, p = paths.shape
     span, flat = weights.shape[2], paths.reshape(count, n * p)
-    # A recursion waits on its own last step, so several samples run side by side.
-    lanes, level = np.zeros((n * p, _LANES)), np.zeros((p, _LANES))
-    for first in range(0, count, _LANES):
-        used = min(_LANES, count - first)
-        for i in range(n * p):
-            for s in range(used):
-                lanes[i, s] = flat[first + s, i]
+    places, lengths = np.zeros(weights.shape, np.uint64), np.zeros((len(weights), p), np.uint64)
+    for regime, i, j in np.ndindex(weights.shape):
+        if weights[regime, i, j] != 0.0:
+            places[regime, i, lengths[regime, i]] = j
+            lengths[regime, i] += 1
+    # A recursion waits on its own last step, so four samples run side by side; the last may stand in twice.
+    for s in range(0, count, 4):
+        a, b, c, d = s, min(s + 1, count - 1), min(s + 2, count - 1), min(s + 3, count - 1)
         for t in range(len(drift)):
-            for i in range(p):
-                for s in range(used):
-                    level[i, s] = drift[t, i]
-                for j in range(span):
-                    weight, row = weights[regimes[t], i, j], t * p + j
-                    for s in range(used if weight != 0.0 else 0):
-                        level[i, s] += weight * lanes[row, s]
-            for i in range(p):
-                for s in range(used):
-                    lanes[t * p + span - p + i, s] = level[i, s]
-        for i in range(n * p):
-            for s in range(used):
-                flat[first + s, i] = lanes[i, s]
+            regime = np.uint64(regimes[t])
+            # Last equation first, so that each level overwrites a shock that no other still needs.
+            for back in range(p):
+                i = np.uint64(p - 1 - back)
+                xa = xb = xc = xd = drift[t, i]
+                for e in range(lengths[regime, i]):
+                    j = places[regime, i, e]
+                    weight, at = weights[regime, i, j], np.uint64(t * p) + j
+                    xa, xb = xa + weight * flat[a, at], xb + weight * flat[b, at]
+                    xc, xd = xc + weight * flat[c, at], xd + weight * flat[d, at]
+                at = np.uint64(t * p + span - p) + i
+                flat[a, at], flat[b, at], flat[c, at], flat[d, at] = xa, xb, xc, xd

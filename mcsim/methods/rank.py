@@ -1,6 +1,6 @@
 """Tests of the cointegrating rank, and their statistics under the null hypothesis for tabulation."""
 
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,9 @@ from mcsim.systems.model import Model
 from mcsim.systems.rank import both_statistics, model_of_rank, traces
 from mcsim.systems.rank_null import WalkMoments
 from mcsim.systems.regressors import Frequency, Regressors
+
+# Looking a distribution up takes as long as testing twenty samples.
+_johansen_null, _seasonal_null = cache(distribution), cache(at_any_frequency)
 
 
 class _OfRank(SystemMethod):
@@ -44,7 +47,7 @@ class RankTest(Ordinary, _OfRank, Bootstrapped):
         values, names, trends = statistic(samples), ("trace", "max_eigen"), design.columns - self.rank
         outputs = {"status": np.where(np.isfinite(values[:, 0]), OK, SINGULAR)}
         for name, own in zip(names, values.T, strict=True):
-            null = distribution(name, None, trends=trends, deterministic=self.deterministic)
+            null = _johansen_null(name, None, trends=trends, deterministic=self.deterministic)
             outputs |= {name: own, f"{name}_pvalue": null.pvalue(own)}
         if self.draws:
             pvalues = np.full_like(values, np.nan)
@@ -62,7 +65,7 @@ class SeasonalRankTest(Quarterly, _OfRank):
 
     def apply(self, samples: Floats, design: Design, rng: Any) -> Outputs:
         trace = traces(self.prepared(design), samples, self.frequency)[:, self.rank]
-        null = at_any_frequency(self.frequency, design.columns - self.rank, self.deterministic, self.seasonal)
+        null = _seasonal_null(self.frequency, design.columns - self.rank, self.deterministic, self.seasonal)
         failure = NOT_CONVERGED if self.frequency == "annual" else SINGULAR
         return {
             "trace": trace,

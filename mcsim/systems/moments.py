@@ -31,9 +31,7 @@ def _centred_columns(
     for c in range(len(sources)):
         column, source = out[c + 1], sources[c]
         values = series[source] if source < p else fixed[source - p]
-        for t in range(rows):
-            column[t] = 0.0
-        origin[c] = 0.0
+        origin[c], is_empty = 0.0, True
         for lag in range(order + 1):
             weight = taps[c, lag]
             if weight != 0.0:
@@ -41,7 +39,8 @@ def _centred_columns(
                 first = lagged[0]
                 origin[c] += weight * first
                 for t in range(rows):
-                    column[t] += weight * (lagged[t] - first)
+                    column[t] = weight * (lagged[t] - first) + (0.0 if is_empty else column[t])
+                is_empty = False
 
 
 @kernel(reorder=True)
