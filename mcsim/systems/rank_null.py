@@ -1,7 +1,7 @@
 """Rank statistics under the null hypothesis, for every number of trends and every case from one set of walks.
 
 Each case is a VAR(1) in independent random walks from zero, tested for rank 0. Where the variables drift,
-the drift dominates one walk, so its power of time takes that walk's place (Johansen 1995, Theorem 6.1).
+the drift dominates one walk, so its power of time takes that walk's place.
 """
 
 from collections.abc import Iterator, Sequence
