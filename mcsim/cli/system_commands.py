@@ -74,7 +74,7 @@ def vecm(
     effect: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Test Granger causality to this.")
     ] = None,
-    starts: Starts = 20,
+    starts: Starts = 50,
     draws: Draws = 0,
 ) -> None:
     """Fit a cointegrated VAR, and test restrictions and breaks.
@@ -116,7 +116,7 @@ def seasonal(
     breaks: Breaks = None,
     varying: Varying = None,
     method: Annotated[str, Option(help="joint, or separate for one frequency at a time.")] = "joint",
-    starts: Starts = 20,
+    starts: Starts = 50,
     draws: Draws = 0,
 ) -> None:
     """Test or fit seasonal cointegration in quarterly data.
