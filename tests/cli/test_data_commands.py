@@ -252,7 +252,9 @@ def test_a_hundred_thousand_rows(as_json):
 
 
 def test_help_imports_nothing_heavy():
-    script = "import sys; from mcsim.cli.main import run_command; run_command(['--help']); print(*sys.modules)"
+    script = (
+        "import sys; from mcsim.cli.main import run_command; run_command(['--help']); print(*sys.modules)"
+    )
     printed = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout
