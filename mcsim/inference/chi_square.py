@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from scipy.special import chdtrc, chdtri
-
 from mcsim.core.pvalues import LEVELS
+from mcsim.distributions.chi_square import upper_point, upper_tail
 from mcsim.inference.result import HypothesisTest, sheet_of_tests, verdict
 from mcsim.report.summary import Summary
 
@@ -38,10 +37,10 @@ class ChiSquareTest(HypothesisTest):
 
 
 def chi_square_fields(statistic: float, df: int) -> dict[str, Any]:
-    critical_values = {level: float(chdtri(df, level)) for level in LEVELS}
+    critical_values = {level: upper_point(level, int(df)) for level in LEVELS}
     return {
         "statistic": statistic,
-        "pvalue": float(chdtrc(df, statistic)),
+        "pvalue": upper_tail(statistic, int(df)),
         "critical_values": critical_values,
         "df": df,
     }
