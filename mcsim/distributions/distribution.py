@@ -12,7 +12,6 @@ from mcsim.core.pvalues import LEVELS
 from mcsim.tabulate.surface import Surface
 
 _NORMAL = NormalDist()
-_erfc = np.frompyfunc(math.erfc, 1, 1)
 # Each tail is extended at the rate that it shows over this stretch of the probit scale.
 _TAIL_STRETCH = 0.7
 
@@ -30,18 +29,22 @@ class Distribution:
 
     def pvalue(self, value: Any) -> Any:
         """A float for a float, an array for an array."""
-        x = np.asarray(value, float)
-        probit = np.interp(x, self.quantiles, self.probits)
-        below, above = _cdf(probit), _cdf(-probit)
-        with np.errstate(all="ignore"):
-            low = below * np.exp((self._lower_scale(x) - self._lower_edge) / self._spreads[0])
-            high = above * np.exp((self.quantiles[-1] - x) / self._spreads[1])
-        is_low, is_high = x < self.quantiles[0], x > self.quantiles[-1]
-        if self.tail == "upper":
-            result = np.where(is_low, 1 - low, np.where(is_high, high, above))
-        else:
-            result = np.where(is_low, low, np.where(is_high, 1 - high, below))
-        return result if result.ndim else float(result)
+        x = np.asarray(value, float).reshape(-1)
+        is_upper = self.tail == "upper"
+        probits = np.interp(x, self.quantiles, self.probits) * (1 if is_upper else -1)
+        # scipy.special would add a tenth of a second to every command that tests data.
+        result = np.array(list(map(math.erfc, (probits / math.sqrt(2)).tolist()))) / 2
+        for side, beyond in enumerate((x < self.quantiles[0], x > self.quantiles[-1])):
+            if beyond.any():
+                with np.errstate(divide="ignore", over="ignore"):
+                    distance = (
+                        x[beyond] - self.quantiles[-1]
+                        if side
+                        else self._lower_edge - self._lower_scale(x[beyond])
+                    )
+                    mass = _NORMAL.cdf(self.probits[0]) * np.exp(-distance / self._spreads[side])
+                result[beyond] = mass if side == is_upper else 1 - mass
+        return result.reshape(np.shape(value)) if np.ndim(value) else float(result[0])
 
     def critical_value(self, level: float) -> float:
         below, above = (1 - level, level) if self.tail == "upper" else (level, 1 - level)
@@ -79,8 +82,3 @@ def distribution_at(surface: Surface, probits: Floats, n: float | None, source: 
         first = min(int(np.searchsorted(quantiles, 0, side="right")), len(quantiles) - 1)
         quantiles[:first] = max(quantiles[first], 1e-300) * np.arange(1, first + 1) / (first + 1)
     return Distribution(probits, quantiles, surface.is_positive, surface.tail, source)
-
-
-def _cdf(probit: Floats) -> Floats:
-    # scipy.special would add a tenth of a second to every command that tests data.
-    return np.asarray(_erfc(-probit / math.sqrt(2)), float) / 2

@@ -1,5 +1,6 @@
 """The null distributions of SupF, MeanF and Lc (Hansen 1992)."""
 
+import functools
 import math
 from dataclasses import replace
 
@@ -52,6 +53,7 @@ def distribution(
     return found or _simulated(statistic, n, m2, p, trim, equations)
 
 
+@functools.lru_cache(maxsize=256)
 def _shipped(statistic: str, n: int | None, m2: int, p: int, trim: float) -> Distribution | None:
     surfaces = shipped("hansen1992_surfaces", "surfaces")
     if n is not None and n < 20:

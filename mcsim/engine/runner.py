@@ -62,7 +62,8 @@ def fill(store: Store, experiment: Experiment, resources: Resources) -> bool:
     backend, writer = resources.backend, Writer(store, resources.shard)
     if backend == "auto":
         backend = "threads" if experiment.releases_gil else _processes_if_possible(experiment)
-    with _terminate_as_interrupt(), progress(f"Running {store.plan.name}", rows_in(work)) as advance:
+    effort = sum(task.cell.effort * rows_in([task]) for task in work)
+    with _terminate_as_interrupt(), progress(f"Running {store.plan.name}", effort) as advance:
         stalls = 0
         while work and time.monotonic() < resources.deadline:
             try:
@@ -90,7 +91,7 @@ def _drain(
     work: list[Task], pool: Pool, store: Store, writer: Writer, advance: Advance, deadline: float
 ) -> None:
     schedule, watch = Schedule(work, pool.task_seconds), _FailureWatch(work, store)
-    unchecked_rows = rows_in(work)
+    unchecked_rows, efforts = rows_in(work), {task.cell.key: task.cell.effort for task in work}
     while schedule and time.monotonic() < deadline:
         tasks = takewhile(lambda _: time.monotonic() < deadline, schedule.wave(_WAVE_BYTES))
         with _closed_quietly(pool.map(tasks)) as results:
@@ -99,7 +100,7 @@ def _drain(
                 for label, rows in done.rows.items():
                     for start, admitted in watch.admit(label, done.cell_key, done.start, rows):
                         writer.add(label, done.cell_key, start, admitted)
-                    advance(rows.count)
+                    advance(rows.count * efforts[done.cell_key])
                 if unchecked_rows:
                     # The width of a row is known only now.
                     check_disk(

@@ -34,6 +34,12 @@ class Cell:
         numbers = {k: v for k, v in canonical(self.parameters).items() if type(v) in (int, float)}
         return numbers if isinstance(self.dgp, UserDgp) else numbers | self.dgp.design().truth
 
+    @property
+    def effort(self) -> float:
+        """A guess at the relative cost of a replication, for the progress bar: the size of its sample."""
+        n = self.parameters.get("n")
+        return float(n) if isinstance(n, int | float) and n > 0 else 1.0
+
     def design(self, samples: Samples) -> Design:
         if isinstance(self.dgp, UserDgp):
             return Design(samples.array.shape[1], samples.array.shape[2], self.truth())

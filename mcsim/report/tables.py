@@ -59,13 +59,21 @@ def _place(row: Row, keys: list[str]) -> tuple[Any, ...]:
 
 
 def _in_order(places: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
-    """Nested by key, each key's values in the order in which they first appear."""
-    ranks = [
-        {value: i for i, value in enumerate(dict.fromkeys(level))} for level in zip(*places, strict=True)
-    ]
+    """Nested by key."""
+    ranks = [{value: i for i, value in enumerate(_ordered(level))} for level in zip(*places, strict=True)]
     return sorted(
         set(places), key=lambda place: [rank[value] for rank, value in zip(ranks, place, strict=True)]
     )
+
+
+def _ordered(values: tuple[Any, ...]) -> list[Any]:
+    """As they first appear; but numbers that appear in no order, as after an `exclude`, are sorted."""
+    distinct = list(dict.fromkeys(values))
+    if all(isinstance(value, int | float) for value in distinct) and distinct != sorted(
+        distinct, reverse=True
+    ):
+        distinct.sort()
+    return distinct
 
 
 def _label(value: Any) -> str:

@@ -61,6 +61,8 @@ class Surfaces:
 
     @classmethod
     def load(cls, path: Path) -> Self:
+        if not path.is_file():
+            raise InputError(f"There is no file {path}. Check its name, or run the experiment that saves it.")
         try:
             with np.load(path, allow_pickle=False) as file:
                 index, probits, coefficients = (
