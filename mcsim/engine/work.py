@@ -14,8 +14,8 @@ from mcsim.engine.samples import Samples
 from mcsim.engine.streams import BATCH, BLOCK, Streams, canonical
 from mcsim.engine.user_functions import UserDgp, UserMethod
 
-# Samples are made and used in runs small enough to stay in the processor's cache.
-_RUN_VALUES = 2**17
+# Samples are made and used in runs that stay in the processor's cache, yet spread the cost of Python's calls.
+_RUN_VALUES = 2**19
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,9 @@ class Done:
 
 
 def perform(task: Task) -> Done:
+    # Freeing one large array makes glibc keep memory of that size. It would otherwise hand each run's arrays
+    # back to the system and fault them in again, which can cost a fifth of the time.
+    np.empty(_RUN_VALUES * 7)
     cell = task.cell
     # A method's stream can only be entered at the start of a batch.
     first = task.start - task.start % BATCH * any(cell.methods[label].is_random for label in task.labels)

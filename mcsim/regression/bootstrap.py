@@ -1,7 +1,7 @@
 """The fixed-regressor bootstrap of the F tests for a break (Hansen 2000; Miyanishi 2009)."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -30,6 +30,7 @@ Errors = Literal["iid", "wild", "sieve"]
 Functional = Literal["sup", "average", "exponential"]
 
 _IID, _SIEVE = 0, 2
+_SUP, _AVERAGE = 0, 1
 # Draws are made in pieces of about this many numbers, so that Ctrl-C and progress get a turn.
 _PIECE = 2**23
 
@@ -73,48 +74,55 @@ class BreakTest:
             )
 
 
+class _Workspace(NamedTuple):
+    """The regression of the sample in hand, room for one set of lanes, and the test's settings."""
+
+    basis: Floats
+    residuals: Floats
+    factors: Floats
+    scales: Floats
+    series: Floats
+    scores: Floats
+    gains: Floats
+    first: int
+    df: float
+    errors: int
+    functional: int
+
+
 def run_bootstrap(
     samples: Floats, test: BreakTest, count: int, rng: np.random.Generator, advance: Advance | None = None
 ) -> tuple[Floats, Floats]:
     """For each sample, whose first column is y: the gain from a break at each date, followed by SSR_0; and
     `count` draws of the statistic from artificial outcomes on its regressors. Both are nan if it is singular."""
-    rows, first_row, df = test.regression.rows, test.regression.first_row, float(test.df)
-    basis, residuals = test.regression.empty_design(), np.empty(rows)
-    scales, coefficients = np.empty(rows + BURN_IN) if test.errors == "sieve" else residuals, np.empty(0)
-    series, gains = zero_lanes(len(scales), 1), zero_lanes(test.dates + 1, 1)
-    factors, scores = (
-        np.empty((test.dates, test.changing, test.changing)),
-        zero_lanes(test.changing, test.dates),
+    rows, size = test.regression.rows, len(samples)
+    length = rows + BURN_IN * (test.errors == "sieve")
+    work = _Workspace(
+        basis=test.regression.empty_design(),
+        residuals=np.empty(rows),
+        factors=np.empty((test.dates, test.changing, test.changing)),
+        scales=np.empty(length),
+        series=zero_lanes(length, 1),
+        scores=zero_lanes(test.changing, test.dates),
+        gains=zero_lanes(test.dates + 1, 1),
+        first=test.first,
+        df=float(test.df),
+        errors=get_args(Errors).index(test.errors),
+        functional=get_args(Functional).index(test.functional),
     )
-    fixed = (basis, factors, test.first, series, scores, gains)
-    errors, functional = get_args(Errors).index(test.errors), get_args(Functional).index(test.functional)
-    step = LANES * max(1, _PIECE // basis.size // LANES)
-    observed, draws = np.full((len(samples), test.dates + 1), np.nan), np.full((len(samples), count), np.nan)
-    autocorrelations = np.empty(count)
-    for r, (sample, drawn) in enumerate(zip(samples, draws, strict=True)):
-        if not _fit(sample, first_row, test.breaking != "slope", residuals, *fixed):
-            continue
-        observed[r] = gains[:, 0, 0]
-        if test.errors == "sieve":
-            coefficients = fit_sieve(rng, basis, residuals, scales, series)
+    gains, draws = np.full((size, test.dates + 1), np.nan), np.full((size, count), np.nan)
+    autocorrelations, coefficients = np.zeros((size, count)), np.empty(0)
+    step = LANES * max(1, _PIECE // work.basis.size // LANES)
+    group, settings = max(1, step // count), (test.regression.first_row, test.breaking != "slope")
+    for some in (slice(r, r + group) for r in range(0, size, group)):
         for start in range(0, count, step):
-            piece = slice(start, start + step)
-            _draw(
-                rng,
-                scales,
-                coefficients,
-                errors,
-                functional,
-                df,
-                drawn[piece],
-                autocorrelations[piece],
-                *fixed,
-            )
+            span, out = (start, min(start + step, count)), (gains[some], draws[some], autocorrelations[some])
+            coefficients = _run(rng, samples[some], *settings, *span, coefficients, work, *out)
             if advance:
-                advance(min(step, count - start))
-        if test.errors == "sieve":
-            discount_persistence(drawn, autocorrelations)
-    return observed, draws
+                advance(span[1] - start)
+    if test.errors == "sieve":
+        discount_persistence(draws, autocorrelations)
+    return gains, draws
 
 
 def f_path(gains: Floats, df: int, variance: Floats | None = None) -> Floats:
@@ -136,22 +144,40 @@ def summarise(paths: Floats, functional: Functional) -> Floats:
 
 
 @kernel
-def _fit(
-    sample: Floats,
+def _run(
+    rng: np.random.Generator,
+    samples: Floats,
     first_row: int,
     centred: bool,
-    residuals: Floats,
-    basis: Floats,
-    factors: Floats,
-    first: int,
-    series: Floats,
-    scores: Floats,
+    start: int,
+    stop: int,
+    coefficients: Floats,
+    work: _Workspace,
     gains: Floats,
-) -> bool:
-    count, dates, breaking = len(basis), len(factors), len(scores)
+    draws: Floats,
+    autocorrelations: Floats,
+) -> Floats:
+    """Make draws start..stop-1. A later piece goes on from the workspace and the sieve that the first left."""
+    for r in range(len(samples)):
+        if start == 0 and _fit(samples[r], first_row, centred, work):
+            for k in range(gains.shape[1]):
+                gains[r, k] = work.gains[k, 0, 0]
+            for t in range(len(work.residuals)):
+                work.scales[t] = work.residuals[t]
+            if work.errors == _SIEVE:
+                coefficients = fit_sieve(rng, work.basis, work.residuals, work.scales, work.series)
+        if not np.isnan(gains[r, 0]):
+            _draw(rng, coefficients, work, draws[r, start:stop], autocorrelations[r, start:stop])
+    return coefficients
+
+
+@kernel
+def _fit(sample: Floats, first_row: int, centred: bool, work: _Workspace) -> bool:
+    basis, residuals, factors, first = work.basis, work.residuals, work.factors, work.first
+    count, dates, breaking = len(basis), len(factors), len(work.scores)
     triangle = np.empty((count, count))
     fill_design(sample, first_row, centred, basis, residuals)
-    if not (orthonormalise(basis, triangle) and project_out(basis, len(basis), residuals, triangle[0]) > 0):
+    if not (orthonormalise(basis, triangle) and project_out(basis, count, residuals, triangle[0]) > 0):
         return False
     sums, factor = zero_lanes(breaking, count), zero_lanes(breaking, breaking)
     for k in range(0, dates, LANES):
@@ -162,54 +188,45 @@ def _fit(
                 for j in range(i + 1):
                     factors[k + lane, i, j] = factor[i, j, lane]
     for t in range(len(residuals)):
-        store(series, t, 0, residuals[t])
-    break_gains(basis, factors, first, series[: len(residuals)], scores, gains)
+        store(work.series, t, 0, residuals[t])
+    break_gains(basis, factors, first, work.series[: len(residuals)], work.scores, work.gains)
     return True
 
 
 @kernel
 def _draw(
-    rng: np.random.Generator,
-    scales: Floats,
-    coefficients: Floats,
-    errors: int,
-    functional: int,
-    df: float,
-    draws: Floats,
-    autocorrelations: Floats,
-    basis: Floats,
-    factors: Floats,
-    first: int,
-    series: Floats,
-    scores: Floats,
-    gains: Floats,
+    rng: np.random.Generator, coefficients: Floats, work: _Workspace, draws: Floats, autocorrelations: Floats
 ) -> None:
-    outcomes, dates = series[len(series) - basis.shape[1] :], len(factors)
-    scratch = zero_lanes(len(basis), 1)
+    basis, series, gains, df, dates = work.basis, work.series, work.gains, work.df, len(work.factors)
+    outcomes, scratch = series[len(series) - basis.shape[1] :], zero_lanes(len(basis), 1)
     for start in range(0, len(draws), LANES):
         lanes = min(LANES, len(draws) - start)
-        if errors == _SIEVE:
+        if work.errors == _SIEVE:
             fill_signs(rng, series)
         else:
             fill_normals(rng, series, lanes)
-        if errors != _IID:
-            colour(series, scales, coefficients)
+        if work.errors != _IID:
+            colour(series, work.scales, coefficients)
         residualise(basis, outcomes, scratch)
-        break_gains(basis, factors, first, outcomes, scores, gains)
-        if errors == _SIEVE:
+        break_gains(basis, work.factors, work.first, outcomes, work.scores, gains)
+        if work.errors == _SIEVE:
             lag_products(outcomes, scratch)
             for lane in range(lanes):
                 autocorrelations[start + lane] = scratch[0, 0, lane] / gains[dates, 0, lane]
         # F rises with the gain, so its largest value needs only one division.
-        squares, top = load(gains, dates, 0), splat(0.0)
+        top = splat(0.0)
         for k in range(dates):
             top = larger(load(gains, k, 0), top)
-        store(scratch, 0, 0, df * top / (squares - top))
+        store(scratch, 0, 0, df * top / (load(gains, dates, 0) - top))
         for lane in range(lanes):
-            largest, total = scratch[0, 0, lane], 0.0
-            for k in range(dates if functional else 0):
-                f = df * gains[k, 0, lane] / (gains[dates, 0, lane] - gains[k, 0, lane])
-                total += (f if functional == 1 else np.exp((f - largest) / 2)) / dates
-            draws[start + lane] = (
-                (largest, total, largest / 2 + np.log(total))[functional] if functional else largest
-            )
+            largest = scratch[0, 0, lane]
+            draws[start + lane] = largest if work.functional == _SUP else _averaged(work, lane, largest)
+
+
+@kernel
+def _averaged(work: _Workspace, lane: int, largest: float) -> float:
+    gains, dates, total = work.gains, len(work.factors), 0.0
+    for k in range(dates):
+        f = work.df * gains[k, 0, lane] / (gains[dates, 0, lane] - gains[k, 0, lane])
+        total += (f if work.functional == _AVERAGE else np.exp((f - largest) / 2)) / dates
+    return total if work.functional == _AVERAGE else largest / 2 + np.log(total)

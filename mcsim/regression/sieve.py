@@ -91,7 +91,7 @@ def discount_persistence(draws: Floats, autocorrelations: Floats) -> None:
     simulation; the experiment `sieve` tests it on other draws.
     """
     persistence = np.arctanh(autocorrelations)
-    draws *= np.exp(persistence.mean() - persistence)
+    draws *= np.exp(persistence.mean(axis=1, keepdims=True) - persistence)
 
 
 @kernel

@@ -27,15 +27,12 @@ def null_statistics(
     """
     size, n, columns = samples.shape
     models = columns - equations - fewest + 1
-    results = np.empty((len(powers), models, 2 * len(cuts) + 1, size))
-    data, squares = zero_lanes(n, columns), zero_lanes(n + 1, models)
-    edges = np.maximum(cuts, 1)
-    for start in range(0, size, LANES):
-        flat = samples[start : start + LANES].reshape(-1, n * columns)
-        _to_lanes(flat if len(flat) == LANES else np.resize(flat, (LANES, n * columns)), equations, data)
-        for p, out in zip(powers, results, strict=True):
-            found = _statistics(data, equations, *_trend_rotations(n, p), edges, squares)
-            out[:, :, start : start + LANES] = found[:, :, : size - start]
+    padded = -(-size // LANES) * LANES
+    flat = samples.reshape(size, -1) if padded == size else np.resize(samples, (padded, n * columns))
+    results = np.empty((len(powers), models, 2 * len(cuts) + 1, padded))
+    for p, out in zip(powers, results, strict=True):
+        _statistics(flat, equations, *_trend_rotations(n, p), np.maximum(cuts, 1), out)
+    results = results[..., :size]
     return results[:, :, 0:-1:2], results[:, :, 1:-1:2], results[:, :, -1]
 
 
@@ -75,46 +72,48 @@ def _rotate_trends(rows: Floats, met: Floats, gains: Floats, weights: Floats) ->
 
 
 @kernel
-def _to_lanes(samples: Floats, equations: int, data: Floats) -> None:
-    """From a flattened sample in each of LANES rows, with the outcomes moved behind the regressors."""
-    n, columns = data.shape[0], data.shape[1]
-    for t in range(n):
-        for c in range(columns):
-            target = c - equations if c >= equations else c - equations + columns
-            store(data, t, target, load_column(samples, t * columns + c))
-
-
-@kernel
 def _statistics(
-    data: Floats,
+    samples: Floats,
     equations: int,
     met: Floats,
     gains: Floats,
     weights: Floats,
     trends: Floats,
     cuts: Ints,
-    squares: Floats,
-) -> Floats:
-    n, columns, models, terms = data.shape[0], data.shape[1], squares.shape[1], met.shape[1]
-    out, shortest = zero_lanes(models, 2 * len(cuts) + 1), n
+    results: Floats,
+) -> None:
+    """`samples` has a flattened sample in each row, and a multiple of LANES rows."""
+    n, models = len(met), len(results)
+    columns, shortest = samples.shape[1] // n, n
     for cut in cuts:
         shortest = min(shortest, cut)
     # squares[t] becomes SSR(first t rows) + SSR(the rest), and squares[n] is SSR(all).
-    triangle = zero_lanes(terms + columns - equations, columns)
-    _sweep(data, equations, met, gains, weights, n, triangle, squares)
-    _lc(data, equations, trends, triangle, out)
-    triangle = zero_lanes(terms + columns - equations, columns)
-    _sweep(data, equations, met, gains, weights, n - shortest, triangle, squares)
-    for model in range(models):
-        whole = load(squares, n, model)
-        for i, cut in enumerate(cuts):
-            top = total = splat(0.0)
-            for t in range(cut, n - cut + 1):
-                f = whole - load(squares, t, model)
-                top, total = larger(top, f), total + f
-            store(out, model, 2 * i, top)
-            store(out, model, 2 * i + 1, total / (n - 2 * cut + 1))
-    return out
+    data, squares, out = (
+        zero_lanes(n, columns),
+        zero_lanes(n + 1, models),
+        zero_lanes(models, results.shape[1]),
+    )
+    for start in range(0, len(samples), LANES):
+        block = samples[start : start + LANES]
+        for t in range(n):
+            for c in range(columns):
+                # The outcomes go behind the regressors.
+                target = c - equations if c >= equations else c - equations + columns
+                store(data, t, target, load_column(block, t * columns + c))
+        _lc(data, equations, trends, _sweep(data, equations, met, gains, weights, n, squares), out)
+        _sweep(data, equations, met, gains, weights, n - shortest, squares)
+        for model in range(models):
+            whole = load(squares, n, model)
+            for i, cut in enumerate(cuts):
+                top = total = splat(0.0)
+                for t in range(cut, n - cut + 1):
+                    f = whole - load(squares, t, model)
+                    top, total = larger(top, f), total + f
+                store(out, model, 2 * i, top)
+                store(out, model, 2 * i + 1, total / (n - 2 * cut + 1))
+            for i in range(out.shape[1]):
+                for lane in range(LANES):
+                    results[model, i, start + lane] = out[model, i, lane]
 
 
 @kernel
@@ -125,16 +124,19 @@ def _sweep(
     gains: Floats,
     weights: Floats,
     steps: int,
-    triangle: Floats,
     squares: Floats,
-) -> None:
-    """Rotate `steps` rows into `triangle`, whose rows are the trends and then the regressors. A regressor's
+) -> Floats:
+    """Rotate `steps` rows into a triangle, whose rows are the trends and then the regressors. A regressor's
     pivot stands in its own column. The sweep over all the rows runs forward, and any shorter one backward."""
     is_forward = steps == len(data)
     n, columns, models, terms = data.shape[0], data.shape[1], squares.shape[1], met.shape[1]
     regressors = columns - equations
     skipped = regressors + 1 - models
-    row, running = zero_lanes(columns, 1), zero_lanes(models, 1)
+    triangle, row, running = (
+        zero_lanes(terms + regressors, columns),
+        zero_lanes(columns, 1),
+        zero_lanes(models, 1),
+    )
     for j in range(regressors):
         store(triangle, terms + j, j, _RIDGE)
     for step in range(steps):
@@ -168,6 +170,7 @@ def _sweep(
                     value = load(row, c, 0) - x * entry
                     store(row, c, 0, value)
                     store(triangle, terms + j, c, entry + gain * value)
+    return triangle
 
 
 @kernel
@@ -176,13 +179,16 @@ def _lc(data: Floats, equations: int, trends: Floats, triangle: Floats, out: Flo
     n, columns, models, terms = data.shape[0], data.shape[1], len(out), trends.shape[1]
     regressors = columns - equations
     skipped, count = regressors + 1 - models, terms + regressors
-    row, orthogonal = zero_lanes(columns, 1), zero_lanes(count, 1)
-    scores, sums = zero_lanes(models * equations, count), zero_lanes(models * equations, count)
+    row, scores = zero_lanes(columns, 1), zero_lanes(models * equations, count)
+    precisions, sums = zero_lanes(regressors, 1), zero_lanes(models, 1)
+    for j in range(regressors):
+        store(precisions, j, 0, 1.0 / load(triangle, terms + j, j))
     norms = np.zeros(terms)
-    for t in range(n):
-        for j in range(terms):
-            store(orthogonal, j, 0, trends[t, j])
+    for j in range(terms):
+        for t in range(n):
             norms[j] += trends[t, j] ** 2
+        norms[j] = 1 / norms[j]
+    for t in range(n):
         for c in range(columns):
             value = load(data, t, c)
             for j in range(terms):
@@ -191,20 +197,17 @@ def _lc(data: Floats, equations: int, trends: Floats, triangle: Floats, out: Flo
         for j in range(regressors + 1):
             for e in range(equations if j >= skipped else 0):
                 residual, slot = load(row, regressors + e, 0), (j - skipped) * equations + e
-                for i in range(terms + j):
-                    score = load(scores, slot, i) + load(orthogonal, i, 0) * residual
+                total = splat(0.0)
+                for i in range(terms):
+                    score = load(scores, slot, i) + trends[t, i] * residual
                     store(scores, slot, i, score)
-                    store(sums, slot, i, load(sums, slot, i) + score * score)
-            if j < regressors:
-                x = load(row, j, 0)
-                store(orthogonal, terms + j, 0, x)
-                for c in range(j + 1, columns):
-                    store(row, c, 0, load(row, c, 0) - x * load(triangle, terms + j, c))
+                    total += norms[i] * score * score
+                for i in range(j):
+                    score = load(scores, slot, terms + i) + load(row, i, 0) * residual
+                    store(scores, slot, terms + i, score)
+                    total += load(precisions, i, 0) * score * score
+                store(sums, j - skipped, 0, load(sums, j - skipped, 0) + total)
+            for c in range(j + 1, columns if j < regressors else 0):
+                store(row, c, 0, load(row, c, 0) - load(row, j, 0) * load(triangle, terms + j, c))
     for model in range(models):
-        total = splat(0.0)
-        for slot in range(model * equations, (model + 1) * equations):
-            for i in range(terms + skipped + model):
-                total += load(sums, slot, i) / (
-                    splat(norms[i]) if i < terms else load(triangle, i, i - terms)
-                )
-        store(out, model, out.shape[1] - 1, total / n)
+        store(out, model, out.shape[1] - 1, load(sums, model, 0) / n)

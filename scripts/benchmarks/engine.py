@@ -19,12 +19,12 @@ def hansen(n: int = 1000, m2: int = 1, replications: int = 40 * BLOCK) -> dict[s
 
 
 def engine_cost() -> Workload:
-    n, replications = 400, 1000 * BLOCK
+    n, replications = 250, 1000 * BLOCK
     dgp, method, rng = Walks(n=n, m2=1), StabilityNull(), generator(1)  # type: ignore[call-arg]
 
     def bare() -> None:
-        for _ in range(replications // 128):
-            method.apply(dgp.draw(rng, 128), dgp.design(), None)
+        for _ in range(replications // BLOCK):
+            method.apply(dgp.draw(rng, BLOCK), dgp.design(), None)
 
     timers = on_one_core_and_two(hansen(n, 1, replications), replications)
     timers["the generator and the method alone"] = timed(bare, replications)

@@ -15,6 +15,7 @@ from scripts.benchmarks.harness import (
     on_one_core_and_two,
     run_r,
     timed,
+    two_floors,
 )
 
 HANSEN_CELLS = [(m2, p) for m2 in range(5) for p in range(3) if m2 or p]
@@ -89,6 +90,7 @@ def bootstrap() -> Workload:
     rng = generator(1)
     timers = {
         FLOOR: floor(999 * 100),
+        "the floor on two cores": two_floors(999 * 100),
         "NumPy": timed(
             lambda: [numpy_sup_f(sample[:, 1], rng.standard_normal((100, 999))) for _ in range(50)], 50
         ),

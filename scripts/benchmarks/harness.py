@@ -10,6 +10,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,7 +21,7 @@ from mcsim.core.kernel import kernel
 from mcsim.core.random import generator
 from mcsim.report.sheet import Sheet
 
-ROUNDS = 5
+ROUNDS = 7
 FLOOR = "floor: the normals alone"
 
 # Does the work once more, and returns the seconds for one unit of it.
@@ -74,6 +75,17 @@ def floor(normals_each: float) -> Timer:
     """Drawing a unit's normals in numba, into a buffer that stays in the cache."""
     rng, buffer, rounds = generator(1), np.empty(4096), 20_000
     return timed(lambda: _draw_normals(rng, buffer, rounds), rounds * len(buffer) / normals_each)
+
+
+def two_floors(normals_each: float) -> Timer:
+    """The floor on two threads that share nothing: what a second core of this machine can give at best."""
+    timers = [floor(normals_each), floor(normals_each)]
+
+    def timer() -> float:
+        with ThreadPoolExecutor(2) as pool:
+            return 1 / sum(1 / seconds for seconds in pool.map(lambda each: each(), timers))
+
+    return timer
 
 
 @kernel

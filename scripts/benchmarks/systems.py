@@ -3,6 +3,8 @@
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -59,12 +61,14 @@ def rank_test() -> Workload:
     def in_statsmodels(x: Floats) -> float:
         return coint_johansen(x, 0, 1).trace_stat[0]
 
+    def simulate(test: Callable[[Floats], float]) -> None:
+        for _ in range(200):
+            test(rng.standard_normal((400, 4)).cumsum(axis=0))
+
     timers = {FLOOR: floor(4 * 399)}
     for name, test in (("NumPy", in_numpy), ("statsmodels", in_statsmodels)):
         np.testing.assert_allclose(test(sample), outputs["trace"])
-        timers[name] = timed(
-            lambda test=test: [test(rng.standard_normal((400, 4)).cumsum(axis=0)) for _ in range(200)], 200
-        )
+        timers[name] = timed(partial(simulate, test), 200)
     script = f"""x <- matrix(c({",".join(map(str, sample.T.ravel()))}), 400, dimnames = list(NULL, 1:4))
         seconds <- system.time(for (i in 1:50) test <- ca.jo(x, type = "trace"))[["elapsed"]]
         cat(test@teststat[4], seconds / 50)"""

@@ -84,6 +84,15 @@ def test_each_sieve_draw_is_the_discounted_statistic_of_a_signed_autoregression(
     np.testing.assert_allclose(draws[0], plain / np.sqrt(ratios / stats.gmean(ratios)), rtol=1e-8)
 
 
+@pytest.mark.parametrize("errors", ["iid", "wild", "sieve"])
+def test_drawing_in_pieces_changes_no_draw(monkeypatch, errors):
+    block = Triangular(ar_y=0.5).draw(generator(1), 3)
+    test = BreakTest(LeadsLags(100, 1, 1, 1), "regression", 0.15, errors, "sup")
+    at_once = run_bootstrap(block, test, 99, generator(1))[1]
+    monkeypatch.setattr("mcsim.regression.bootstrap._PIECE", 1)
+    assert np.array_equal(run_bootstrap(block, test, 99, generator(1))[1], at_once)
+
+
 def test_a_singular_sample_gives_nan_and_leaves_the_others_alone():
     block = np.concatenate([sample_of(), sample_of()])
     block[0, :30, 1] = 0
