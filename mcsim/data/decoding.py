@@ -1,19 +1,11 @@
 """Bytes to text."""
 
-import codecs
 import re
 from collections.abc import Sequence
 
+from mcsim.core.encodings import marked_encoding, unmarked_utf16
 from mcsim.core.errors import InputError, warn
 
-# UTF-32's marks begin with UTF-16's, so they come first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 _CODE_PAGES = [
     *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 932, 936, 949, 950, 850)),
     "mac_roman",
@@ -23,8 +15,7 @@ _SAMPLE = 65536
 
 def decode(content: bytes, encoding: str | None, wanted: Sequence[str]) -> str:
     """The text of a file. The names of the `wanted` columns help to tell one code page from another."""
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    known = marked or encoding or _unmarked_utf16(content[:_SAMPLE])
+    known = marked_encoding(content) or encoding or unmarked_utf16(content[:_SAMPLE])
     try:
         text = content.decode(known or "utf-8")
     except LookupError:
@@ -39,13 +30,6 @@ def decode(content: bytes, encoding: str | None, wanted: Sequence[str]) -> str:
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     _check_is_text(text[:_SAMPLE])
     return text
-
-
-def _unmarked_utf16(sample: bytes) -> str | None:
-    even, odd = sample[::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) / 4 > 4 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
 
 
 def _code_page(sample: bytes, wanted: Sequence[str]) -> str:

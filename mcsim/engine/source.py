@@ -1,6 +1,5 @@
 """Find and read an experiment file, and apply the settings that override it."""
 
-import codecs
 import copy
 import os
 import tomllib
@@ -9,18 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from mcsim.core.encodings import marked_encoding, unmarked_utf16
 from mcsim.core.errors import InputError, suggest, warn
 from mcsim.core.locations import bundled
 from mcsim.engine.limits import MAX_FILE_BYTES
 
 ExperimentLike = str | os.PathLike[str] | Mapping[str, Any]
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 @dataclass(frozen=True)
@@ -66,11 +59,8 @@ def read_text(path: Path) -> str:
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(marked_encoding(raw) or unmarked_utf16(raw) or "utf-8")
     except UnicodeDecodeError:
         warn(f"{path} is not in UTF-8 and was read as Windows-1252. Save it as UTF-8 if accents look wrong.")
         text = raw.decode("cp1252", errors="replace")

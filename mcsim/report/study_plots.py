@@ -15,6 +15,7 @@ from mcsim.engine.grid import describe, matches
 from mcsim.engine.store import Store
 from mcsim.report.figures import COLOURS, DASHES, GREY, literal, new_figure
 from mcsim.report.study_specs import QQ, Discrepancy, FigureSpec, Power
+from mcsim.report.tables import in_order
 from mcsim.tabulate import estimates
 from mcsim.tabulate.series import is_pvalue
 from mcsim.tabulate.table import Table
@@ -89,8 +90,10 @@ def _panels(spec: FigureSpec, curves: list[_Curve], title: str, x_name: str, y_n
     varying = [key for key in curves[0].keys if len({curve.keys.get(key) for curve in curves}) > 1]
     panel_keys = [key for key in spec.panels if key in varying]
     line_keys = [key for key in varying if key not in panel_keys]
-    panels = list(dict.fromkeys(_name(curve, panel_keys) for curve in curves))
-    lines = list(dict.fromkeys(_name(curve, line_keys) for curve in curves))
+    # The first key of `panels` changes slowest, so that with two of them it runs down the page.
+    places = in_order([tuple(curve.keys.get(key) for key in panel_keys) for curve in curves])
+    panels = [_name(dict(zip(panel_keys, place, strict=True)), panel_keys) for place in places]
+    lines = list(dict.fromkeys(_name(curve.keys, line_keys) for curve in curves))
     if len(panels) > _MAX_PANELS or len(lines) > _MAX_LINES:
         title += f"\n(the first {_MAX_PANELS} panels and {_MAX_LINES} lines at most; narrow it with `where`)"
         panels, lines = panels[:_MAX_PANELS], lines[:_MAX_LINES]
@@ -98,9 +101,9 @@ def _panels(spec: FigureSpec, curves: list[_Curve], title: str, x_name: str, y_n
     figure, axes = new_figure(math.ceil(len(panels) / columns), columns)
     handles = {}
     for panel, name in zip(axes, panels, strict=False):
-        shown = [c for c in curves if _name(c, panel_keys) == name and _name(c, line_keys) in lines]
+        shown = [c for c in curves if _name(c.keys, panel_keys) == name and _name(c.keys, line_keys) in lines]
         for curve in shown:
-            i = lines.index(_name(curve, line_keys))
+            i = lines.index(_name(curve.keys, line_keys))
             style = {
                 "color": COLOURS[i % len(COLOURS)],
                 "linestyle": DASHES[(i + i // len(COLOURS)) % len(DASHES)],
@@ -142,8 +145,8 @@ def _add_reference(panel: Axes, spec: FigureSpec, curve: _Curve) -> None:
         panel.axhline(curve.keys["level"], color=GREY, linewidth=0.8)
 
 
-def _name(curve: _Curve, keys: list[str]) -> str:
-    values = [(key, curve.keys.get(key)) for key in keys]
+def _name(known: dict[str, Any], keys: list[str]) -> str:
+    values = [(key, known.get(key)) for key in keys]
     return ", ".join(
         str(v) if key in ("method", "output", "label") else describe({key: v}) for key, v in values
     )

@@ -28,7 +28,7 @@ def render(tables: list[Table], form: str, caveat: str = "") -> str:
 def sheet_of(table: Table, caveat: str = "") -> Sheet:
     down, across = table.layout()
     cells = {(_place(row, down), _place(row, across)): row for row in table.rows}
-    rows, columns = _in_order([place for place, _ in cells]), _in_order([place for _, place in cells])
+    rows, columns = in_order([place for place, _ in cells]), in_order([place for _, place in cells])
     reasons = list(dict.fromkeys(row["reason"] for row in table.rows if row.get("reason")))
     entries = {place: _entry(row, table.spec.digits, reasons) for place, row in cells.items()}
     lines = [
@@ -58,7 +58,7 @@ def _place(row: Row, keys: list[str]) -> tuple[Any, ...]:
     return tuple(row.get(key) for key in keys)
 
 
-def _in_order(places: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+def in_order(places: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
     """Nested by key."""
     ranks = [{value: i for i, value in enumerate(_ordered(level))} for level in zip(*places, strict=True)]
     return sorted(

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch.unitroot.unitroot import mackinnoncrit
+from scipy import signal
 
 import mcsim
 from mcsim.core.locations import bundled
@@ -12,11 +13,25 @@ from mcsim.distributions.belts import belt, root_bounds
 
 def test_the_limit_dfgls_belt_agrees_with_campbell_and_yogo():
     printed = pd.read_csv(bundled("tables") / "published" / "campbell_yogo2006_dfgls_belts.csv", comment="#")
-    for level, rows in printed.groupby("level"):
+    # Below -4 print is off the limit, as the next test shows.
+    for level, rows in printed.query("t >= -4").groupby("level"):
         found = belt("dfgls", "c", None, float(level[:-1]) / 100).invert(rows["t"].to_numpy())
         # Extrapolated to the limit, an edge has a standard error near 0.03, which is 0.6 in c at c = -60 and 0.1
         # at c = 0. This is about 4 of them, and the printed belts are simulated too.
         np.testing.assert_allclose(found, rows[["c_lower", "c_upper"]].T, rtol=0.035, atol=0.4)
+
+
+def test_far_from_a_unit_root_the_limit_belt_is_ours_and_not_the_printed_one():
+    def share_below_minus_five(c, steps=1000, count=20_000):
+        """The limit, (J(1)^2 - 1) / (2 sqrt(integral of J^2)), from exact Ornstein-Uhlenbeck steps."""
+        rho, shocks = np.exp(c / steps), generator(1).standard_normal((count, steps))
+        j = signal.lfilter([np.sqrt((rho**2 - 1) / (2 * c))], [1, -rho], shocks)
+        integral = (np.einsum("rt,rt->r", j, j) - j[:, -1] ** 2 / 2) / steps
+        return np.mean((j[:, -1] ** 2 - 1) / (2 * np.sqrt(integral)) < -5)
+
+    ours, allowed = belt("dfgls", "c", None, 0.8).invert(np.array([-5.0]))[1][0], 4 * (0.09 / 20_000) ** 0.5
+    assert share_below_minus_five(ours) == pytest.approx(0.1, abs=allowed)
+    assert share_below_minus_five(-34.615) < 0.1 - allowed
 
 
 @pytest.mark.parametrize("trend", ["c", "ct"])
