@@ -15,7 +15,7 @@ from mcsim.engine.plan import CellPlan, Plan
 Span = tuple[int, int]
 
 # The most values that are read at once, which bounds the memory of tabulating.
-_READ_VALUES = 2**25
+_READ_VALUES = 2**24
 
 
 class Store:

@@ -3,12 +3,13 @@
 import html
 import re
 import textwrap
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from rich.cells import cell_len
 
 WIDTH = 100
+_LATEX_ROWS = 32
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -79,7 +80,20 @@ class Sheet:
         return "\n\n".join([*title, table, *map(markdown_text, self.notes)])
 
     def latex(self) -> str:
-        """A table environment that needs the booktabs package."""
+        """For the booktabs package. A table too long for a page is continued in another."""
+        pages: list[list[list[str]]] = [[]]
+        for row in self.body:
+            # A row with no label of its own, such as one of standard errors, stays with the row above.
+            if len(pages[-1]) >= _LATEX_ROWS and (row[0] or len(pages[-1]) >= _LATEX_ROWS + 6):
+                pages.append([])
+            pages[-1].append(row)
+        titles = [self.title, *[f"{self.title} (continued)".strip()] * (len(pages) - 1)]
+        return "\n\n".join(
+            replace(self, body=body, title=title, notes=self.notes if body is pages[-1] else [])._float()
+            for body, title in zip(pages, titles, strict=True)
+        )
+
+    def _float(self) -> str:
         columns = "l" * self.stub + "r" * (len(self.header[0]) - self.stub)
         lines = [r"\begin{table}[htbp]", r"\centering"]
         lines += [rf"\caption{{{latex_text(self.title)}}}"] if self.title else []
