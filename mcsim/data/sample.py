@@ -11,6 +11,8 @@ from mcsim.core.errors import InputError
 from mcsim.data.dating import MONTHS_IN, times_of
 from mcsim.data.stamps import stamp_of
 
+_INSTANT = np.timedelta64(1, "ms")
+
 
 def side_of(index: pd.Index, date: Any, key: str, dayfirst: bool | None = None) -> NDArray[np.int_]:
     """For each row: -1 if it is before `date`, 0 if within it, and 1 if after. A year takes in its months."""
@@ -30,12 +32,14 @@ def side_of(index: pd.Index, date: Any, key: str, dayfirst: bool | None = None) 
         raise InputError(f"{key} is ambiguous as {text!r}. Write it as year-month-day.", key)
     first = times_of([stamp], dayfirst, lambda _: f"{key} {text!r}")[0]
     if stamp.form in MONTHS_IN:
-        after = (first.astype("M8[M]") + MONTHS_IN[stamp.form]).astype("M8[ms]")
+        after = (first.astype("M8[M]") + np.timedelta64(MONTHS_IN[stamp.form], "M")).astype("M8[ms]")
     elif unit == "ms" and ":" in text:
         first += np.timedelta64(round(1000 * stamp.seconds), "ms")
-        after = first + 1
+        after = first + _INSTANT
     else:
         after = first + np.timedelta64(1, "D")
-    bounds = np.array([first, after - 1]).astype(f"M8[{'M' if unit == 'Q' else unit}]").astype(np.int64)
+    bounds = (
+        np.array([first, after - _INSTANT]).astype(f"M8[{'M' if unit == 'Q' else unit}]").astype(np.int64)
+    )
     lowest, highest = bounds // (3 if unit == "Q" else 1)
     return (index.asi8 > highest).astype(int) - (index.asi8 < lowest)

@@ -62,7 +62,7 @@ def check_spacing(index: pd.Index, line_of: Callable[[int], int]) -> None:
         return
     if is_working_days(index):
         days = index.asi8.astype("M8[D]")
-        skipped = np.busday_count(days[:-1] + 1, days[1:], weekmask=_weekmask(index))
+        skipped = np.busday_count(days[:-1] + np.timedelta64(1, "D"), days[1:], weekmask=_weekmask(index))
         gaps = skipped > _LONGEST_HOLIDAY
         if skipped.any() and not gaps.any():
             warn(

@@ -153,7 +153,7 @@ def _is_regular(cells: Sequence[Cell]) -> bool:
     ticks = [372 * stamp.year + 31 * stamp.part + stamp.day for stamp in stamps if stamp]
     steps = np.diff(ticks)
     are_alike = np.abs(steps - np.median(steps)) <= 3  # Months end on different days.
-    return bool((steps > 0).all() or (steps < 0).all()) and are_alike.mean() >= 0.5
+    return bool(((steps > 0).all() or (steps < 0).all()) and are_alike.mean() >= 0.5)
 
 
 def _dated(table: Table, j: int, cells: Sequence[Cell], dayfirst: bool | None) -> pd.Index:

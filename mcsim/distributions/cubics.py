@@ -2,6 +2,7 @@
 
 import csv
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ class Cubic:
     tabulated: dict[float, float]
     source: str
 
-    def pvalue(self, value: float) -> float:
+    def pvalue(self, value: Any) -> Any:
         p = float(np.polyval(self.coefficients[::-1], np.clip(value, 0, 1e6)))
         if not _LOWEST <= p <= _HIGHEST:
             bound = f"at least {_HIGHEST}" if p > _HIGHEST else f"at most {_LOWEST}"
