@@ -57,4 +57,4 @@ def fit_seasonal_vecm(
         return SeasonalVecmFit(**fit_fields(system, checked(model.fit(system.sample))))
     parts = {name: checked(at_frequency(model, name).fit(system.sample)) for name in FREQUENCIES}
     whole = checked(fixed_at(model, list(parts.values())).fit(system.sample))
-    return SeasonalVecmFit(**fit_fields(system, whole, parts))
+    return SeasonalVecmFit(**fit_fields(system, whole, parts, model.fit(system.sample)))

@@ -173,7 +173,21 @@ class SystemFit(_Parameters, Result):
             )
         if is_restricted:
             return "The restrictions identify alpha and beta. A likelihood-ratio test says if the data agree."
-        return "beta is normalised on the first variables, which identifies it but has no economic meaning."
+        conclusion = (
+            "beta is normalised on the first variables, which identifies it but has no economic meaning."
+        )
+        if self._is_scale_inherited():
+            conclusion += (
+                " A later regime takes its scale from what it shares with an earlier one (alpha, or a "
+                "restricted term), so its leading coefficients are estimates. To fix them in every regime, "
+                f"which is a restriction, give one such as 'beta1[{self.omega.index[0]}] = 1'."
+            )
+        return conclusion
+
+    def _is_scale_inherited(self) -> bool:
+        """Whether some regime has a vector with no coefficient fixed at 1."""
+        betas = (beta for regime in self.regimes for beta in _by_frequency(regime.beta).values())
+        return not all(np.isclose(beta.to_numpy(), 1, rtol=1e-12, atol=0).any(axis=0).all() for beta in betas)
 
 
 def _by_frequency(matrices: Any) -> Mapping[str, pd.DataFrame]:
@@ -194,9 +208,12 @@ def checked(fit: Fit) -> Fit:
     return fit
 
 
-def fit_fields(system: SystemData, fit: Fit, parts: dict[str, Fit] | None = None) -> dict[str, Any]:
-    """The fields of a `SystemFit`. alpha and beta come from `parts` if there are any."""
-    model, regressors, names = fit.model, system.regressors, list(system.regressors.variables)
+def fit_fields(
+    system: SystemData, fit: Fit, parts: dict[str, Fit] | None = None, joint: Fit | None = None
+) -> dict[str, Any]:
+    """The fields of a `SystemFit`. alpha and beta come from `parts` if there are any. `fit` then takes them
+    as known, so the short run's standard errors come from the `joint` fit."""
+    model, regressors, names = fit.model, system.regressors, pd.Index(system.regressors.variables)
     informations = [Information(part) for part in (parts or {"": fit}).values()]
     errors = [information.standard_errors() for information in informations]
     found = {
@@ -204,9 +221,10 @@ def fit_fields(system: SystemData, fit: Fit, parts: dict[str, Fit] | None = None
         for part, own in zip(informations, errors, strict=True)
         for block, alpha, beta in zip(part.fit.model.layout.blocks, own.alpha, own.beta, strict=True)
     }
-    spread = (Information(fit).standard_errors() if parts else errors[0]).coefficients
+    spread = (Information(joint).standard_errors() if joint else errors[0]).coefficients
     short_run = regressors.having("gamma", "deterministic", "exog")
-    labels, units = [regressors.columns[c].name for c in short_run], regressors.units[: regressors.p]
+    labels = pd.Index([regressors.columns[c].name for c in short_run])
+    units = regressors.units[: regressors.p]
     regimes = []
     for j, (start, stop) in enumerate(model.spans):
         long_run: dict[str, Any] = {key: {} for key in ("rank", *_MATRICES)}
@@ -243,7 +261,7 @@ def fit_fields(system: SystemData, fit: Fit, parts: dict[str, Fit] | None = None
     }
 
 
-def labelled(values: Floats | None, rows: list[str]) -> pd.DataFrame:
+def labelled(values: Floats | None, rows: list[str] | pd.Index) -> pd.DataFrame:
     """A matrix with a column for each relation, numbered from 1 as in restrictions."""
     values = np.zeros((len(rows), 0)) if values is None else values + 0.0
     return pd.DataFrame(values, rows, pd.RangeIndex(1, values.shape[1] + 1, name="relation"))

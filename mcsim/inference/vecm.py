@@ -18,9 +18,9 @@ from mcsim.systems.nonlinear import fit_model
 from mcsim.systems.specification import build_model
 
 _CAUSALITY_CAVEAT = (
-    "The chi-square distribution can fail here. If the rows of alpha for the effects and the rows of beta "
-    "for the causes both lack full rank, as when both are zero, the statistic has a non-standard limit "
-    "(Toda and Phillips 1993). Test those rows first, by likelihood ratios."
+    "The chi-square distribution can fail here. It needs the rows of alpha for the effects, or the rows of "
+    "beta for the causes, to be linearly independent (Toda and Phillips 1993). They are not if they are "
+    "zero, or outnumber the relations. Test those rows first, by likelihood ratios."
 )
 
 

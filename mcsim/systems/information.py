@@ -82,13 +82,15 @@ class Information:
 
     def standard_errors(self) -> Errors:
         """Where its own restrictions identify beta, it converges faster than the rest and the information
-        is taken as block-diagonal (P. R. Hansen 2001, Theorem 9). Otherwise all of it is inverted."""
+        is taken as block-diagonal (P. R. Hansen 2001, Theorem 9). Otherwise all of it is inverted, as it
+        always is for deterministic and exogenous terms: they absorb beta's error times the levels."""
         fit, model, split = self.fit, self.fit.model, len(self.space.left.free)
+        whole = self._covariance(self._kept)
         if fit.directions is None and not model.rotations.freedom(self.space, ignoring_alpha=True).size:
             for_alpha = self._covariance([j for j in self._kept if j < split])
             for_beta = self._covariance([j for j in self._kept if j >= split])
         else:
-            for_alpha = for_beta = self._covariance(self._kept)
+            for_alpha = for_beta = whole
         alphas, betas = [], []
         for block, tangent, generic in zip(model.layout.blocks, self._tangents, self._generic, strict=True):
             alpha = _spread(tangent.alpha, for_alpha) * model.units.left[block.alpha]
@@ -96,7 +98,10 @@ class Information:
             alphas.append(block.joined(np.where(self._is_identified(generic.alpha), alpha, np.nan)))
             beta = np.where(self._is_identified(generic.beta), beta, np.nan)
             betas.append(block.joined(beta[: len(block.names)]))
-        return Errors(alphas, betas, _spread(self._slopes, for_alpha) * model.regressors.coefficient_units)
+        regressors = model.regressors
+        is_fixed = regressors.sources[: -regressors.p] >= regressors.p
+        coefficients = np.where(is_fixed, _spread(self._slopes, whole), _spread(self._slopes, for_alpha))
+        return Errors(alphas, betas, coefficients * regressors.coefficient_units)
 
     def wald(self, regimes: Ints, equations: Ints, columns: Ints) -> tuple[float, int]:
         """The statistic that these coefficients are all zero, and how many of them are free to differ."""

@@ -38,18 +38,33 @@ def embed(fit: Fit, general: Model, sample: Floats) -> Floats | None:
     It is the general model's estimate from moments on which least squares would give exactly `fit`.
     """
     regimes, p = check_comparable(fit.model, general), general.regressors.p
-    names = [column.identity for column in general.regressors.columns[:-p]]
-    own = [column.identity for column in fit.model.regressors.columns[:-p]]
-    if not set(own) <= set(names):
+    weights = _combinations(fit.values[:, :-p], general.regressors.values(sample)[:, :-p])
+    if weights is None:
         return None
     roots = general.regressors.roots(sample[np.newaxis], general.spans)
-    roots[0, :, -p:] = fit.coefficients[regimes] @ roots[0][:, [names.index(name) for name in own]]
+    roots[0, :, -p:] = fit.coefficients[regimes] @ (weights @ roots[0, :, :-p])
     roots[0, :, -p:, -p:] = np.linalg.cholesky(fit.omegas[regimes] * general.sizes[:, np.newaxis, np.newaxis])
     estimates = general.climb(roots).at(0)
     if not estimates.loglik > fit.estimates.loglik - 10 * SHORTFALL:
         estimates = general.climb(roots, _copied(fit, general, regimes)).at(0)
     is_reached = estimates.loglik > fit.estimates.loglik - 10 * SHORTFALL
     return estimates.systems if is_reached and is_feasible(Fit(general, sample, estimates)) else None
+
+
+def _combinations(own: Floats, others: Floats) -> Floats | None:
+    """The weights on the columns of `others` that give each column of `own`; None if there are none.
+
+    Names would not do: the first dummy of three seasons is not that of four.
+    """
+    weights = np.zeros((own.shape[1], others.shape[1]))
+    for row, column in zip(weights, own.T, strict=True):
+        if len(same := np.flatnonzero((column == others.T).all(axis=1))):
+            row[same[0]] = 1.0
+            continue
+        row[:] = np.linalg.lstsq(others, column)[0]
+        if np.linalg.norm(others @ row - column) > 1e-8 * np.linalg.norm(column):
+            return None
+    return weights
 
 
 def _copied(fit: Fit, general: Model, regimes: Ints) -> Floats:

@@ -78,9 +78,16 @@ class Stacking:
         space, count = self.space, 1 if self.is_exact else count
         left = space.left.draw(generator(2), count)
         right = np.tile(space.right.offset, (count, 1))
+        # Regimes that start alike and regimes that start apart reach different maxima, so after the first
+        # three starts the two kinds take turns.
+        alike = left[3::2]
+        widest = {b.frequency: b for b in sorted(space.layout.blocks, key=lambda block: block.rank)}
         for block in space.layout.blocks:
+            common = widest[block.frequency].unknowns("alpha")[..., : block.rank]
+            alike[:, block.unknowns("alpha")] = alike[:, common]
             if block.scale is not None:
-                left[:, block.scale] = np.eye(len(block.scale))
+                left[:3, block.scale] = alike[:, block.scale] = np.eye(len(block.scale))
+        alike[:] = space.left.snap(alike)
         for form in self._forms:
             left[0, form.block.alpha] = 0.0
             for vector, values in form.known.items():

@@ -42,11 +42,6 @@ class Column:
     taps: Sequence[float] = (1.0,)
     part: int = 0  # 1 for the imaginary half of an annual pair
 
-    @property
-    def identity(self) -> tuple[str, tuple[float, ...]]:
-        """The same in every model that has this series, whatever its role there."""
-        return self.name, tuple(self.taps)
-
 
 @dataclass(frozen=True, eq=False)
 class Regressors:

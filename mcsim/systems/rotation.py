@@ -157,7 +157,7 @@ def completed(space: Space, source: Space, rotations: Rotations, units: Floats) 
     freedom = rotations.freedom(space)
     if not freedom.size:
         return space
-    ones, imaginary, zeros = [], [], []
+    ones, imaginary, zeros, by_block = [], [], [], []
     for block in space.layout.blocks:
         unknowns, rows = block.unknowns("beta"), list(range(len(block.alpha)))
         generic = space.generic.right[unknowns[0]]
@@ -168,9 +168,11 @@ def completed(space: Space, source: Space, rotations: Rotations, units: Floats) 
         ones += unknowns[0, pivots, range(block.rank)].tolist()
         imaginary += unknowns[1:, pivots, range(block.rank)].ravel().tolist()
         zeros += unknowns[:, pivots].swapaxes(0, 1).ravel().tolist()
-    # Where only some vectors may mix, as with temporary relations, one order of the zeros can be singular.
-    for others in (zeros, zeros[::-1], []):
-        wanted = ones + imaginary + others
+        by_block += ones[-block.rank :] + unknowns[:, pivots].swapaxes(0, 1).ravel().tolist()
+    # Regimes that share alpha share one rotation. The first takes all of it: spread over regimes that are
+    # alike, it would be nearly singular. Where only some vectors may mix, as with temporary relations, one
+    # order of the zeros can be singular too.
+    for wanted in (by_block, *(ones + imaginary + others for others in (zeros, zeros[::-1], []))):
         settled = [wanted[j] for j in independent_columns(freedom[wanted].T)]
         extra = [Equation({u: units[u], CONSTANT: -float(u in ones)}) for u in settled]
         target = solve([*space.right.equations, *extra], space.layout.n_right)

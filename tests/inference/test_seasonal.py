@@ -164,3 +164,29 @@ def test_data_that_are_not_quarterly_are_refused(index):
 def test_bad_options_are_refused(options, words):
     with pytest.raises(mcsim.InputError, match=words):
         mcsim.fit_seasonal_vecm(sample(), **BARE | options)
+
+
+def test_a_varying_annual_beta_is_normalised_in_the_first_regime():
+    fit = mcsim.fit_seasonal_vecm(sample(2000, breaks=[]), **BARE, breaks="2200Q1", varying=["beta"])
+    first, second = (regime.beta["annual"].loc["c", 1] for regime in fit.regimes)
+    error = fit.regimes[1].beta_se["annual"].loc["c", 1]
+    assert first == 1
+    assert abs(second - 1) < 4 * abs(error) < 0.5
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_at_full_rank_a_varying_scale_is_a_varying_alpha(seed):
+    data = process_of("seasonal_model1", n=200, start=None, breaks=[]).draw(generator(seed), 1)[0]
+    options = {"ranks": (1, 1, 2), "seasonal": "restricted", "breaks": 100}
+    scaled, free = (
+        mcsim.fit_seasonal_vecm(data, varying=[f"annual.{name}"], **options)
+        for name in ("alpha_scale", "alpha")
+    )
+    assert scaled.loglik == pytest.approx(free.loglik, abs=1e-6)
+
+
+def test_separate_fits_do_not_take_the_long_run_as_known_in_their_short_run_errors():
+    joint, separate = (
+        mcsim.fit_seasonal_vecm(sample(), ranks=1, lags=5, method=method) for method in ("joint", "separate")
+    )
+    np.testing.assert_allclose(separate.short_run_se, joint.short_run_se)

@@ -199,3 +199,18 @@ def test_names_stay_text_in_summaries_and_plots(tmp_path):
     assert r"a\_b \& \$5\%\$" in fit.to_latex()
     assert len(fit.plot(tmp_path / "relations.png").axes) == 2
     assert len(fit.to_frame()) == 3 * 2 * (2 + 1)
+
+
+def test_the_constants_standard_error_counts_the_error_in_beta():
+    data = cointegrated() + 100
+    fit, x = mcsim.fit_vecm(data, rank=2, lags=1), data.to_numpy()
+    alpha, beta, levels = fit.alpha.to_numpy(), fit.beta.to_numpy(), x[:-1]
+    slopes = np.hstack(
+        [
+            np.kron(np.column_stack([np.ones(fit.nobs), levels @ beta]), np.eye(3)),
+            np.kron(levels[:, 2:], alpha),
+        ]
+    ).reshape(fit.nobs, 3, -1)
+    information = np.einsum("tia,ij,tjb->ab", slopes, np.linalg.inv(fit.omega), slopes)
+    expected = np.sqrt(np.diag(np.linalg.inv(information))[:3])
+    np.testing.assert_allclose(fit.short_run_se["const"], expected, rtol=1e-6)

@@ -153,3 +153,23 @@ def test_a_climb_that_runs_out_of_sweeps_is_reported(monkeypatch):
 def test_bad_breaks_are_refused(options, words):
     with pytest.raises(mcsim.InputError, match=words):
         mcsim.fit_vecm(danish(), **{"rank": 2} | options)
+
+
+@pytest.mark.parametrize(("rank", "date"), [(1, "1981Q2"), (1, "1982Q4"), (2, "1980Q4"), (2, "1983Q2")])
+def test_the_default_starts_find_a_maximum_at_which_the_regimes_are_alike(rank, date):
+    usual, thorough = (
+        mcsim.fit_vecm(danish(), rank=rank, breaks=date, varying="alpha", **more)
+        for more in ({}, {"starts": 500})
+    )
+    assert usual.loglik == pytest.approx(thorough.loglik, abs=1e-6)
+
+
+def test_regimes_that_share_alpha_are_normalised_on_the_first():
+    fit = mcsim.fit_vecm(cointegrated(2000), rank=2, breaks=1000, varying="beta")
+    assert fit.beta.iloc[:2].to_numpy().tolist() == [[1, 0], [0, 1]]
+    # Nothing breaks in these data, so the second regime estimates the same matrix.
+    later = fit.regimes[1]
+    assert later.beta_se.max(axis=None) < 0.2
+    assert (abs(later.beta - np.array([[1, 0], [0, 1], [-1, -0.5]])) < 4 * later.beta_se).all(axis=None)
+    assert "later regime" in " ".join(fit.summary().split())
+    assert "later regime" not in " ".join(mcsim.fit_vecm(cointegrated(), rank=2, breaks=90).summary().split())
