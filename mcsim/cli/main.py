@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import threading
 from typing import Annotated
 
 import typer
@@ -69,8 +70,8 @@ def main() -> None:
         gc.set_threshold(500_000)
     status = run_command(sys.argv[1:])
     gc.freeze()
-    if status == INTERRUPTED:
-        # Threads may still be inside kernels, which nothing can interrupt.
+    if status == INTERRUPTED and any(type(t).__name__ == "DummyProcess" for t in threading.enumerate()):
+        # A pool's threads may still be inside kernels, which nothing can interrupt.
         sys.stdout.flush()
         os._exit(status)
     sys.exit(status)

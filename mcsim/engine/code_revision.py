@@ -1,11 +1,15 @@
 """Tell when a user's function has changed."""
 
 import ast
+import contextlib
 import functools
+import importlib.util
 import inspect
 import textwrap
+import tokenize
 import types
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,56 +17,68 @@ import numpy as np
 from mcsim.engine.streams import digest
 from mcsim.engine.user_code import file_of, is_users, unwrapped
 
+# How far to look into another library's objects, such as a frozen distribution and its arguments.
+_LIBRARY_DEPTH = 2
+
 
 def code_revision(function: Any) -> str:
     """A hash of a function and of the user's functions and constants that it uses, ignoring comments."""
-    return digest(list(_ingredients(function, set(), is_root=True)))[:16]
+    return digest(list(_ingredients(function, {}, 0)))[:16]
 
 
-def _ingredients(value: Any, seen: set[int], is_root: bool = False) -> Iterator[Any]:
-    value = unwrapped(value)
+def _ingredients(value: Any, seen: dict[int, Any], depth: int) -> Iterator[Any]:
+    """`depth` counts the libraries' objects that `value` lies inside."""
+    value, is_root = unwrapped(value), not seen
     if isinstance(value, np.ndarray):
         yield digest(value)
-    elif value is None or isinstance(value, bool | int | float | complex | str | bytes | np.generic):
+    elif value is None or isinstance(value, bool | int | float | complex | str | bytes | np.generic | range):
         yield value
-    elif id(value) in seen:
+    elif isinstance(value, set | frozenset):
+        yield sorted(map(digest, value))
+    elif id(value) in seen or inspect.ismodule(value):
         return
-    elif isinstance(value, dict | list | tuple):
-        seen.add(id(value))
-        for item in (part for pair in value.items() for part in pair) if isinstance(value, dict) else value:
-            yield from _ingredients(item, seen)
-    elif isinstance(value, functools.partial):
-        for part in (value.func, value.args, value.keywords):
-            yield from _ingredients(part, seen, is_root)
-    elif isinstance(value, types.MethodType):
-        yield from _ingredients(value.__func__, seen, is_root)
-        yield from _ingredients(value.__self__, seen)
-    elif isinstance(value, types.FunctionType):
-        seen.add(id(value))
-        if is_root or is_users(value.__code__.co_filename):
+    else:
+        seen[id(value)] = value  # kept alive, so that its id is not reused
+        if isinstance(value, types.FunctionType) and (is_root or is_users(value.__code__.co_filename)):
             yield from _function_ingredients(value, seen)
-    elif not isinstance(value, types.ModuleType):
-        seen.add(id(value))
-        kind = value if isinstance(value, type) else type(value)
-        for member in vars(kind).values():
-            if isinstance(member, types.FunctionType) and is_users(member.__code__.co_filename):
-                yield from _ingredients(member, seen)
-                yield from _ingredients(getattr(value, "__dict__", None), seen)
+            return
+        yield getattr(value, "__name__", None) if callable(value) else type(value).__name__
+        parts, is_library = _parts(value)
+        for part in parts if depth + is_library <= _LIBRARY_DEPTH else ():
+            yield from _ingredients(part, seen, depth + is_library)
 
 
-def _function_ingredients(function: types.FunctionType, seen: set[int]) -> Iterator[Any]:
-    codes, state = list(_codes(function.__code__)), set()
-    try:
-        tree = ast.parse(textwrap.dedent(inspect.getsource(function)))
-        for node in ast.walk(tree):
-            if isinstance(node, ast.FunctionDef) and ast.get_docstring(node):
-                node.body = node.body[1:] or [ast.Pass()]
-        state = set(_written_names(tree))
-        yield ast.unparse(tree)
-    except (OSError, SyntaxError):
+def _parts(value: Any) -> tuple[list[Any], bool]:
+    """What an object is made of, and whether it is another library's."""
+    if isinstance(value, dict):
+        return [part for pair in value.items() for part in pair], False
+    if isinstance(value, list | tuple):
+        return list(value), False
+    if isinstance(value, functools.partial):
+        return [value.func, value.args, value.keywords], False
+    if isinstance(value, types.MethodType):
+        return [value.__func__, value.__self__], False
+    if callable(getattr(type(value), "to_numpy", None)):
+        return [digest([value.to_numpy(), *map(list, getattr(value, "axes", ()))])], False
+    kind = value if isinstance(value, type) else type(value)
+    attributes = dict(getattr(value, "__dict__", {}))
+    methods = [f for f in vars(kind).values() if inspect.isfunction(f) and is_users(f.__code__.co_filename)]
+    # A library's private attributes are mostly caches, which change as the object is used.
+    shown = [item for name, item in attributes.items() if not name.startswith("__" if methods else "_")]
+    return [*methods, *shown, attributes.get("__wrapped__")], not methods
+
+
+def _function_ingredients(function: types.FunctionType, seen: dict[int, Any]) -> Iterator[Any]:
+    codes = list(_codes(function.__code__))
+    tree, is_faithful = _syntax_of(function.__code__)
+    if is_faithful:
+        yield _without_docstrings(tree)
+        yield from _imported_sources(tree)
+    else:
+        # Bytecode differs between versions of Python, so it is only the fallback.
         for code in codes:
             yield [code.co_code.hex(), code.co_names, [c for c in code.co_consts if not inspect.iscode(c)]]
-    names = sorted({name for code in codes for name in code.co_names})
+    names, state = sorted({name for code in codes for name in code.co_names}), set(_written_names(tree))
     cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
     outer = {name: function.__globals__[name] for name in names if name in function.__globals__}
     outer |= {name: cell.cell_contents for name, cell in cells}
@@ -70,7 +86,40 @@ def _function_ingredients(function: types.FunctionType, seen: set[int]) -> Itera
     for module in [value for value in used if inspect.ismodule(value) and is_users(file_of(value))]:
         used += [vars(module)[name] for name in names if name in vars(module)]
     for value in (*used, function.__defaults__, function.__kwdefaults__):
-        yield from _ingredients(value, seen)
+        yield from _ingredients(value, seen, 0)
+
+
+def _syntax_of(code: types.CodeType) -> tuple[ast.AST, bool]:
+    """A function's text, and whether that is the very code that is loaded. The file may have been edited
+    since, and lambdas can share a line."""
+    try:
+        tree = ast.parse(textwrap.dedent(inspect.getsource(code)))
+        return tree, code.co_name != "<lambda>" and code in _compiled("".join(inspect.findsource(code)[0]))
+    except (OSError, SyntaxError, IndexError, tokenize.TokenError):
+        return ast.Pass(), False
+
+
+@functools.lru_cache(maxsize=16)
+def _compiled(source: str) -> list[types.CodeType]:
+    return list(_codes(compile(source, "<source>", "exec", dont_inherit=True)))
+
+
+def _without_docstrings(tree: ast.AST) -> str:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Module | ast.FunctionDef) and ast.get_docstring(node):
+            node.body = node.body[1:] or [ast.Pass()]
+    return ast.unparse(tree)
+
+
+def _imported_sources(tree: ast.AST) -> Iterator[str]:
+    """The user's modules that a function imports only when it is called."""
+    names = [alias.name for node in ast.walk(tree) if isinstance(node, ast.Import) for alias in node.names]
+    names += [node.module or "" for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+    for name in names:
+        with contextlib.suppress(ImportError, ValueError, SyntaxError, OSError):
+            origin = getattr(importlib.util.find_spec(name), "origin", None) or ""
+            if origin.endswith(".py") and is_users(origin):
+                yield _without_docstrings(ast.parse(Path(origin).read_bytes()))
 
 
 def _written_names(tree: ast.AST) -> Iterator[str]:

@@ -8,10 +8,10 @@ from typing import Any
 
 from pydantic import Field
 
-from mcsim.core.errors import InputError, suggest
+from mcsim.core.errors import InputError, suggest, warn
 from mcsim.core.plugin import Design, Section
 from mcsim.engine import grid
-from mcsim.engine.kinds import Kind, name_of, resolve_kind
+from mcsim.engine.kinds import REQUIRED, FunctionKind, Kind, name_of, resolve_kind
 from mcsim.engine.limits import MAX_REPLICATIONS, MAX_SAMPLE_VALUES
 from mcsim.engine.plan import CellPlan, Component, Plan
 from mcsim.engine.source import Source, assign
@@ -72,7 +72,7 @@ def build_experiment(source: Source, settings: Mapping[str, Any] | None = None) 
         loader = Loader(source.folder)
         content = _sections_copied(source.content)
         for key, value in (settings or {}).items():
-            for path in _paths_for(key, content, loader):
+            for path in _paths_for(key, value, content, loader):
                 assign(content, path, value)
             content = _sections_copied(content)
         file = validate(ExperimentFile, content)
@@ -83,6 +83,11 @@ def build_experiment(source: Source, settings: Mapping[str, Any] | None = None) 
             points = grid.expand(file.grid)
             keys = _grid_keys(file.grid, points, dgp, methods)
         for section in methods.values():
+            for key in (dgp.fixed.keys() & section.kind.defaults.keys()) - section.fixed.keys() - set(keys):
+                if isinstance(section.kind, FunctionKind) and section.kind.defaults[key] is not REQUIRED:
+                    warn(
+                        f"{section.place} keeps its own default for {key}. To share [dgp]'s, put it in [grid]."
+                    )
             if not any(grid.matches(point, section.only) for point in points):
                 raise InputError("No cell has these values. Use values from [grid].", f"{section.place}.only")
         cells = list(
@@ -149,7 +154,7 @@ def _sections(content: dict[str, Any], loader: Loader) -> tuple[_Section, dict[s
     return section("dgp", content["dgp"]), {label: section(f"methods.{label}", v) for label, v in methods}
 
 
-def _paths_for(key: str, content: dict[str, Any], loader: Loader) -> list[str]:
+def _paths_for(key: str, value: Any, content: dict[str, Any], loader: Loader) -> list[str]:
     if key.startswith("grid.") and isinstance(content.get("dgp"), dict):
         content["dgp"].pop(key.removeprefix("grid."), None)
     if "." in key or key in ExperimentFile.model_fields:
@@ -163,6 +168,11 @@ def _paths_for(key: str, content: dict[str, Any], loader: Loader) -> list[str]:
         raise InputError(
             f"Nothing takes this setting. {suggest(key, [*ExperimentFile.model_fields, *known])}", key
         )
+    if isinstance(value, list) and not any(s.kind.takes_list(key, s.fixed.get(key)) for s in takers):
+        # Several values of a single setting make it a key of the grid.
+        for section in [content["dgp"], *content["methods"].values()]:
+            section.pop(key, None)
+        return [f"grid.{key}"]
     return [f"{section.place}.{key}" for section in takers]
 
 
@@ -237,6 +247,8 @@ def _design(cell: Cell) -> Design | None:
     _, trial = next(generate(cell, 0, 1))
     try:
         return None if trial.has_failures else cell.design(trial)
+    except ArithmeticError:
+        return None
     except (TypeError, ValueError):
         raise InputError(
             "A built-in method needs each sample as an array of rows by columns, or as a tuple (y, x).",

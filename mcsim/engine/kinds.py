@@ -1,13 +1,15 @@
 """What `kind = ...` names: a built-in class or a user's function, behind one interface."""
 
+import contextlib
 import inspect
+import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
 from pydantic import create_model
 
-from mcsim.core.errors import InputError, suggest
+from mcsim.core.errors import InputError, suggest, warn
 from mcsim.core.plugin import Plugin, Section
 from mcsim.engine import registry
 from mcsim.engine.code_revision import code_revision
@@ -47,6 +49,10 @@ class Kind(ABC):
     def is_integer(self, key: str) -> bool:
         return self.annotations.get(key) is int
 
+    def takes_list(self, key: str, present: Any) -> bool:
+        examples = (present, self.defaults.get(key))
+        return "list" in str(self.annotations.get(key)) or any(isinstance(v, list | tuple) for v in examples)
+
     def changed(self, parameters: dict[str, Any]) -> dict[str, Any]:
         """The parameters that are not at their defaults."""
         return {
@@ -75,6 +81,12 @@ class FunctionKind(Kind):
     def __init__(self, name: str, function: UserFunction) -> None:
         self.name, self.function = name, function
         self.revision, self.releases_gil = code_revision(function.call), function.releases_gil
+        # numba's global generator cannot be watched as NumPy's is, so its use is sought in the text.
+        with contextlib.suppress(OSError):
+            if function.is_jitted and re.search(
+                r"np\.random\.[a-z]", inspect.getsource(function.call.py_func)
+            ):
+                warn(f"{name} uses np.random, so its results cannot be reproduced. Draw from `rng` alone.")
         parameters = function.parameters.values()
         self.takes_anything = any(p.kind is p.VAR_KEYWORD for p in parameters)
         named = [p for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]

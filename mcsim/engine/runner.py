@@ -111,7 +111,7 @@ def _drain(
 
 
 class _FailureWatch:
-    """Stops a run once a method has failed on all of a cell's first replications, up to a block of them.
+    """Stops a run once a method has failed on the first block of replications that it tries in a cell, or on all.
 
     Such rows are held back until one succeeds, so that the corrected experiment finds nothing in its way.
     """
@@ -123,8 +123,11 @@ class _FailureWatch:
         self._held: dict[tuple[str, str], dict[int, Rows]] = defaultdict(dict)
         for task in work:
             for label in task.labels:
-                if not store.count(label, self._cells[task.cell.key]):
-                    self._unproven[label, task.cell.key] += task.stop - task.start
+                self._unproven[label, task.cell.key] += task.stop - task.start
+        for (label, key), count in list(self._unproven.items()):
+            # A few failures on top of stored rows are just failures.
+            if count < BLOCK and store.count(label, self._cells[key]):
+                del self._unproven[label, key]
 
     def admit(self, label: str, cell_key: str, start: int, rows: Rows) -> list[tuple[int, Rows]]:
         key = (label, cell_key)

@@ -51,6 +51,8 @@ class Samples:
         block = np.ascontiguousarray(block[..., np.newaxis] if block.ndim == 2 else block, dtype=float)
         if block.ndim != 3:
             raise TypeError("a built-in method needs each sample as a series, or as rows by columns")
+        if not np.isfinite(block).all():
+            raise ArithmeticError("the sample has a missing or infinite value")
         return block
 
     def block(self) -> Any:
@@ -85,6 +87,8 @@ def _each(values: Any, change: Any) -> Any:
 
 
 def _as_columns(sample: Any) -> Floats:
-    if isinstance(sample, Mapping):
-        sample = tuple(sample.values())
-    return np.column_stack(sample) if isinstance(sample, tuple) else np.asarray(sample, dtype=float)
+    """Rows by columns, with a column that is called y in front."""
+    if isinstance(sample, Mapping) or hasattr(sample, "columns"):
+        sample = tuple(sample[name] for name in sorted(sample, key=lambda name: name not in ("y", "Y")))
+    is_columns = isinstance(sample, tuple) or (isinstance(sample, list) and np.size(sample[0]) > len(sample))
+    return np.column_stack(sample) if is_columns else np.asarray(sample, dtype=float)

@@ -17,6 +17,9 @@ from mcsim.core.errors import InputError, suggest
 from mcsim.core.locations import PACKAGE
 from mcsim.engine.streams import digest
 
+_folders_added: list[str] = []
+_modules_added: set[str] = set()
+
 
 class Loader:
     """Finds what `file.py:name` or `package.module:name` names. It runs each file once."""
@@ -50,15 +53,38 @@ class Loader:
         if not path.is_file():
             raise InputError(f"There is no file {path}. Paths start from the experiment file's folder.")
         if path not in self._files:
+            if not self._files:
+                _forget_earlier_studies()
             module = types.ModuleType(f"_mcsim_study_{digest(str(path))[:12]}")
             module.__file__ = str(path)
             sys.modules[module.__name__] = module
             if str(path.parent) not in sys.path:
                 sys.path.append(str(path.parent))
+                _folders_added.append(str(path.parent))
+            before = set(sys.modules)
             # Compiled from the text each time: cached bytecode misses an edit made within the same second.
-            exec(compile(path.read_bytes(), str(path), "exec"), module.__dict__)
+            try:
+                exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), module.__dict__)
+            finally:
+                _modules_added.update(
+                    n for n in set(sys.modules) - before if is_users(file_of(sys.modules[n]))
+                )
             self._files[path] = module
         return self._files[path]
+
+
+def _forget_earlier_studies() -> None:
+    """Make a study import its own modules afresh: not another study's of that name, nor an older version."""
+    for name, module in list(sys.modules.items()):
+        is_beside = os.path.dirname(file_of(module)) in _folders_added and not name.startswith(
+            ("_mcsim", "__")
+        )
+        if is_beside or name in _modules_added:
+            del sys.modules[name]
+    sys.path[:] = [folder for folder in sys.path if folder not in _folders_added]
+    _folders_added.clear()
+    _modules_added.clear()
+    importlib.invalidate_caches()
 
 
 def unwrapped(function: Any) -> Any:

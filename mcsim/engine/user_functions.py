@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import inspect
-from collections.abc import Mapping
+import numbers
 from dataclasses import dataclass
 from typing import Any
 
@@ -129,13 +129,17 @@ class UserMethod:
 def _named(result: Any) -> Outputs:
     if type(result) is dict:
         return result
-    if hasattr(result, "_asdict"):
-        return dict(result._asdict())
-    if isinstance(result, Mapping) or hasattr(result, "to_dict"):
+    if isinstance(result, numbers.Number | np.ndarray | np.generic):
+        return {"statistic": result}
+    if hasattr(result, "items"):
         return dict(result.items())
-    if result is None or isinstance(result, tuple):
-        raise TypeError(f"a method must return a dict of numbers, or one number, not {type(result).__name__}")
-    return {"statistic": result}
+    # A named tuple, or a library's result object: its public numbers.
+    names = [*getattr(result, "_fields", ()), *getattr(result, "__dict__", ())]
+    found = {name: getattr(result, name) for name in names if not name.startswith("_")}
+    kinds = numbers.Real | np.bool_ | (np.ndarray if isinstance(result, tuple) else float)
+    if outputs := {name: value for name, value in found.items() if isinstance(value, kinds)}:
+        return outputs
+    raise TypeError(f"a method must return a dict of numbers, or one number, not {type(result).__name__}")
 
 
 def _checked_block(block: Any, size: int) -> Any:

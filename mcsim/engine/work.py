@@ -1,19 +1,23 @@
 """The unit of work: generate some replications of one cell and apply methods to them."""
 
 import contextlib
+import random
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from mcsim.core.errors import InputError
 from mcsim.core.plugin import Design, Outputs
 from mcsim.engine.rows import Rows, failed_row, joined, rows_of
 from mcsim.engine.samples import Samples
 from mcsim.engine.streams import BATCH, BLOCK, Streams, canonical
 from mcsim.engine.user_functions import UserDgp, UserMethod
 
+# Added to the name of an output that is also a key of the grid.
+ESTIMATE = "_hat"
 # Samples are made and used in runs that stay in the processor's cache, yet spread the cost of Python's calls.
 _RUN_VALUES = 2**19
 
@@ -67,6 +71,27 @@ class Done:
 
 
 def perform(task: Task) -> Done:
+    """Refuses functions that draw from a global generator, unless they seed it from their own stream."""
+    before = _global_random_state()
+    done = _perform(task)
+    if _global_random_state() != before:
+        for label, again in _perform(replace(task, stop=task.start + 1)).rows.items():
+            for name, values in again.outputs.items():
+                if not np.array_equal(values, done.rows[label].outputs.get(name, values)[:1], equal_nan=True):
+                    raise InputError(
+                        f"The generator or method {label!r} draws from a global random generator, so its results "
+                        "cannot be reproduced and could repeat. Draw from the argument `rng` alone: write "
+                        "rng.normal() for np.random.normal(), and pass random_state=rng to SciPy."
+                    )
+    return done
+
+
+def _global_random_state() -> tuple[Any, ...]:
+    state: Any = np.random.get_state()  # noqa: NPY002
+    return random.getstate(), state[1].tobytes(), state[2:]
+
+
+def _perform(task: Task) -> Done:
     # Freeing one large array makes glibc keep memory of that size. It would otherwise hand each run's arrays
     # back to the system and fault them in again, which can cost a fifth of the time.
     np.empty(_RUN_VALUES * 7)
@@ -83,6 +108,8 @@ def perform(task: Task) -> Done:
         applying += time.perf_counter() - mark
     generating = (time.perf_counter() - began - applying) / (task.stop - first + first % BLOCK)
     rows = {label: _without_first(joined(parts), task.start - first) for label, parts in pieces.items()}
+    for each in rows.values():
+        each.outputs = {name + ESTIMATE * (name in cell.values): v for name, v in each.outputs.items()}
     return Done(cell.key, task.start, rows, generating, generating + applying / (task.stop - first))
 
 

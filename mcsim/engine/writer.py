@@ -25,7 +25,7 @@ class Writer:
         self._began = self._flushed = time.monotonic()
 
     def add(self, label: str, cell_key: str, start: int, rows: Rows) -> None:
-        for name in rows.outputs.keys() & {*self._store.plan.grid, *BOOKKEEPING, "method"}:
+        for name in rows.outputs.keys() & {*BOOKKEEPING, "method"}:
             raise RunError(f"Method {label!r} has an output {name!r}, which is already a column. Rename it.")
         self._waiting[label][cell_key, start] = rows
         self._bytes += rows.size

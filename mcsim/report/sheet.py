@@ -3,6 +3,7 @@
 import html
 import re
 import textwrap
+import unicodedata
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
@@ -11,6 +12,11 @@ from rich.cells import cell_len
 WIDTH = 100
 _LATEX_ROWS = 32
 
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma tau "
+    "upsilon phi chi psi omega"
+)
+_GREEK_CAPITALS = ("gamma", "delta", "theta", "lambda", "xi", "pi", "sigma", "phi", "psi", "omega")
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -22,6 +28,21 @@ _LATEX = {
     "[": "{[}",
     "]": "{]}",
     "*": "{*}",
+    # pdflatex knows none of these by itself.
+    **{chr(0x3B1 + i): f"$\\{name}$" for i, name in enumerate(_GREEK.split()) if name != "omicron"},
+    **{chr(0x391 + i): f"$\\{n.title()}$" for i, n in enumerate(_GREEK.split()) if n in _GREEK_CAPITALS},
+    **{
+        unicodedata.lookup(name): f"${code}$"
+        for name, code in {
+            "GREATER-THAN OR EQUAL TO": r"\geq",
+            "LESS-THAN OR EQUAL TO": r"\leq",
+            "NOT EQUAL TO": r"\neq",
+            "ALMOST EQUAL TO": r"\approx",
+            "INFINITY": r"\infty",
+            "MINUS SIGN": "-",
+        }.items()
+    },
+    **{chr(0x2080 + digit): f"$_{digit}$" for digit in range(10)},
 }
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?inf", re.IGNORECASE)

@@ -78,7 +78,7 @@ def _ordered(values: tuple[Any, ...]) -> list[Any]:
 
 def _label(value: Any) -> str:
     if isinstance(value, float):
-        return "limit" if value == math.inf else f"{value:.10g}"
+        return f"{value:.10g}"
     return "" if value is None else str(value)
 
 
@@ -123,7 +123,7 @@ def _notes(table: Table, placed: list[str], reasons: list[str]) -> list[str]:
         "failed ones are counted and left out" if any(r["failed"] for r in table.rows) else "none failed"
     )
     about = f"{table.spec.description()} Monte Carlo standard errors are in brackets."
-    about += f" Each figure rests on {count} replications; {failures}."
+    about += f" Replications for each figure: {count}; {failures}."
     about += f" Throughout, {describe(fixed)}." if fixed else ""
     notes = [about, *([table.spec.note] if table.spec.note else [])]
     if table.spec.published:

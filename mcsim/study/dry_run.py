@@ -9,14 +9,14 @@ from mcsim.engine.manifest import Manifest
 from mcsim.engine.runner import check_room
 from mcsim.engine.schedule import missing_work, rows_in
 from mcsim.engine.store import Store
-from mcsim.engine.streams import BLOCK
+from mcsim.engine.streams import BATCH, BLOCK
 from mcsim.engine.work import Task, perform
 from mcsim.report.page import overview
 from mcsim.report.sheet import Sheet, plain, wrap
 from mcsim.report.summary import duration
 from mcsim.study.fingerprint import spread_out
 
-_CELLS_SHOWN, _CELLS_TIMED, _SECONDS_EACH = 60, 16, 0.05
+_CELLS_SHOWN, _CELLS_TIMED, _SECONDS_EACH = 60, 16, 0.02
 
 
 def dry_run(experiment: Experiment, folder: Path, workers: int, fresh: bool) -> str:
@@ -43,12 +43,11 @@ def dry_run(experiment: Experiment, folder: Path, workers: int, fresh: bool) -> 
 
 def _cost(task: Task) -> tuple[float, float]:
     """The seconds and bytes of a whole task."""
-    done = perform(Task(task.cell, task.labels, 0, 1))
-    if done.total > 10 * _SECONDS_EACH:  # it may have been compiling
-        done = perform(Task(task.cell, task.labels, 0, 1))
-    count = min(int(_SECONDS_EACH / max(done.total, 1e-9)), BLOCK)
-    if count > 1:
+    perform(Task(task.cell, task.labels, 0, 1))  # compiles, and loads tables
+    for count in (1, BATCH, 8 * BATCH, BLOCK):
         done = perform(Task(task.cell, task.labels, 0, count))
+        if done.total * count > _SECONDS_EACH:
+            break
     replications = task.stop - task.start
     return done.total * replications, sum(
         rows.size / rows.count for rows in done.rows.values()

@@ -78,7 +78,7 @@ def _rebuilt(store: Store) -> Experiment:
     plan = store.plan
     if any(part.kind.startswith("<") for part in (plan.dgp, *plan.methods.values())):
         raise InputError(
-            "This study's functions came from Python. Call mcsim.run(...) again, then .replay()."
+            "This study's functions came from Python. Call mcsim.load(...).replay(experiment=...)."
         )
     folder = Path(plan.file).parent if plan.file and Path(plan.file).exists() else Path.cwd()
     experiment = build_experiment(Source(plan.name, str(store.folder), folder, plan.source))

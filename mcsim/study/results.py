@@ -12,9 +12,10 @@ import pyarrow as pa
 from mcsim.core.errors import InputError, suggest, warn
 from mcsim.core.options import choice
 from mcsim.engine.claim import write_rendered
-from mcsim.engine.experiment import Experiment
+from mcsim.engine.experiment import Experiment, build_experiment
 from mcsim.engine.files import write_bytes
 from mcsim.engine.manifest import read_manifest
+from mcsim.engine.source import ExperimentLike, read_source
 from mcsim.engine.store import Store
 from mcsim.engine.validation import in_file, located
 from mcsim.report.study_specs import FigureSpec, default_figures, figure_specs
@@ -96,13 +97,20 @@ class Results:
         return pd.DataFrame(rows, columns=[*plan.grid, "method", "status", "count", "first"])
 
     def replay(
-        self, *, replication: int | None = None, cell: dict[str, Any] | None = None, method: str | None = None
+        self,
+        *,
+        replication: int | None = None,
+        cell: dict[str, Any] | None = None,
+        method: str | None = None,
+        experiment: ExperimentLike | None = None,
     ) -> Replay:
         """Make one replication's sample again and rerun its methods; by default, the first that failed.
 
-        Unlike everything else here, this runs the experiment's code.
+        Unlike everything else here, this runs the experiment's code. A loaded study whose functions came from
+        Python needs its `experiment` again.
         """
-        return replay(self._store, self._experiment, replication, cell or {}, method)
+        built = self._experiment if experiment is None else build_experiment(read_source(experiment))
+        return replay(self._store, built, replication, cell or {}, method)
 
     def report(self, file: str | os.PathLike[str] | None = None) -> Path:
         """Write the study as one HTML page, and its figures as PNG and PDF among the store's tables."""

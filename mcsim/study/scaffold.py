@@ -1,6 +1,8 @@
 """Write a working study for a user to edit."""
 
+import importlib.metadata
 import re
+import sys
 from pathlib import Path
 
 from mcsim.core.errors import InputError
@@ -14,6 +16,8 @@ def new_study(name: str) -> list[Path]:
     base = Path(name.removesuffix(".toml"))
     if not re.fullmatch(r"\w[\w-]*", base.name):
         raise InputError(f"{name!r} will not do as a name. Use letters, digits, _ and -.")
+    if base.name in sys.stdlib_module_names or base.name in importlib.metadata.packages_distributions():
+        raise InputError(f"A file {base.name}.py would hide Python's module of that name. Choose another.")
     paths = [base.with_suffix(suffix) for suffix in (".toml", ".py")]
     for path in (path for path in paths if path.exists()):
         raise InputError(f"{path} already exists. Choose another name.")

@@ -31,7 +31,7 @@ def root_mean_square(deviations: Floats, correction: int = 0) -> Estimate:
     if len(deviations) <= correction:
         return NOTHING
     square, error = (part * len(deviations) / (len(deviations) - correction) for part in mean(deviations**2))
-    return square**0.5, error / (2 * square**0.5) if square > 0 else 0.0
+    return square**0.5, error / (2 * square**0.5) if square else 0.0
 
 
 def quantiles(ordered: Floats, probabilities: Floats) -> tuple[Floats, Floats]:

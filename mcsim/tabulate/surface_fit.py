@@ -59,7 +59,7 @@ class SurfaceSpec(TableSpec):
         where = f"at each {self.size}" if self.at else "in the limit"
         return (
             f"Critical values in the {self.tail} tail {where}, from response surfaces in {self.size}. "
-            "'fit' is the p-value of the chi-square test of each surface's fit."
+            "'fit', where there are sizes to spare, is the p-value of a chi-square test of the surface."
         )
 
     def check(self, plan: Plan) -> None:

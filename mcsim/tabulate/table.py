@@ -123,10 +123,10 @@ class TableSpec(Selection):
         for row in rows:
             if printed := publication.find(row):
                 row.update(published=printed.value, _printed=printed.text)
-                variance = row["mc_se"] ** 2 + self.printed_variance(row, printed) + printed.rounding_variance
+                variance = self.variance_of_gap(row, printed) + printed.rounding_variance
                 if not math.isnan(z := z_score(row["estimate"] - printed.value, variance)):
                     row["z"] = z
 
-    def printed_variance(self, row: Row, printed: Printed) -> float:
-        """The simulation variance of a printed figure: ours, scaled to the paper's replications."""
-        return float(row["mc_se"] ** 2 * row["replications"] / printed.replications)
+    def variance_of_gap(self, row: Row, printed: Printed) -> float:
+        """Our simulation variance, plus the paper's: ours again, scaled to its replications."""
+        return float(row["mc_se"] ** 2 * (1 + row["replications"] / printed.replications))

@@ -64,6 +64,12 @@ def test_settings_go_where_they_belong():
         (99, 0.2),
         (99, None),
     ]
+    assert list(prepare(read_source("size"), {"n": [50, 80], "lags": [0, 1]}).plan.grid) == [
+        "c",
+        "delta",
+        "n",
+        "lags",
+    ]
     with pytest.raises(mcsim.InputError, match="Did you mean 'draws'"):
         prepare(read_source("size"), {"drwas": 9})
 

@@ -31,10 +31,7 @@ def slow(project):
     )
     project.edit(project.file, "py:average", "py:resample")
     project.edit(project.file, "replications = 100", "replications = 3000")
-    yield project
-    sys.modules.pop("helper", None)
-    with contextlib.suppress(ValueError):
-        sys.path.remove(str(project.folder))
+    return project
 
 
 @contextlib.contextmanager

@@ -187,7 +187,11 @@ def test_a_store_of_format_1_opens_whole_and_extends(tmp_path):
     fixture = Path(__file__).with_name("format_1")
     results = mcsim.load(fixture / "store")
     assert results.complete
-    assert results.render(format="csv") == (fixture / "store" / "tables" / "size.csv").read_text()
+    columns, then = (
+        ["delta", "estimate", "mc_se", "published"],
+        pd.read_csv(fixture / "store/tables/size.csv"),
+    )
+    pd.testing.assert_frame_equal(results.table()[columns], then[columns])
     shutil.copytree(fixture / "store", tmp_path / "old")
     extended, new = (
         mcsim.run(fixture / "study.toml", out=tmp_path / name, replications=600) for name in ("old", "new")

@@ -4,6 +4,7 @@ import numba
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import mcsim
 
@@ -193,3 +194,55 @@ def test_a_bad_reference_is_refused(project, old, new, words):
 def test_an_installed_function_is_named_by_its_module(project):
     project.edit(project.file, "study.py:average", "statistics:median")
     assert project.run().draws()["statistic"].notna().all()
+
+
+def test_a_global_generator_is_refused_unless_it_is_seeded_from_the_stream(tmp_path):
+    def careless(rng, n):
+        return np.random.normal(size=n)  # noqa: NPY002
+
+    def seeded(rng, n):
+        np.random.seed(rng.integers(2**32))  # noqa: NPY002
+        return careless(rng, n)
+
+    with pytest.raises(mcsim.InputError, match="global random generator"):
+        run(tmp_path / "a", careless, total)
+    assert run(tmp_path / "b", seeded, total).draws()["first"].is_unique
+
+
+@pytest.mark.parametrize("form", [dict, pd.DataFrame])
+def test_a_column_called_y_is_the_outcome_wherever_it_stands(tmp_path, form):
+    def named(rng, n):
+        x = rng.standard_normal(n).cumsum()
+        return form({"x": x, "y": 2 * x + 0.01 * rng.standard_normal(n)})
+
+    assert run(tmp_path, named, "stability", 5).draws()["slope"].round(1).tolist() == [2] * 5
+
+
+def test_a_librarys_result_gives_its_numbers_and_a_flag_its_rate(tmp_path):
+    results = run(tmp_path / "a", generate, lambda sample: stats.ttest_1samp(sample, 0), 50)
+    settings = {"tables": {"it": {"kind": "rejection"}}}
+    flags = run(
+        tmp_path / "b",
+        generate,
+        lambda s: {"reject": stats.ttest_1samp(s, 0).pvalue < 0.3},
+        50,
+        settings=settings,
+    )
+    assert flags.table()["estimate"].item() == (results.draws()["pvalue"] < 0.3).mean()
+
+
+def test_an_estimate_of_a_grid_key_is_kept_apart_from_it_and_knows_its_truth(tmp_path):
+    table = run(tmp_path, generate, lambda sample: {"n": len(sample) + 2}, 5).table().set_index("measure")
+    assert table.loc["bias", ["output", "estimate"]].tolist() == ["n_hat", 2]
+
+
+def test_an_extension_in_which_everything_fails_stops_too(tmp_path):
+    def needs_a_file(sample):
+        return float((tmp_path / "file").read_text())
+
+    (tmp_path / "file").write_text("1")
+    run(tmp_path / "out", generate, needs_a_file, 10)
+    (tmp_path / "file").unlink()
+    with pytest.raises(mcsim.RunError, match="FileNotFoundError"):
+        run(tmp_path / "out", generate, needs_a_file, 3000)
+    assert mcsim.load(tmp_path / "out").failures().empty

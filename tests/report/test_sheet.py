@@ -20,7 +20,7 @@ def test_equal_headings_span_their_columns():
 @pytest.mark.skipif(shutil.which("pdflatex") is None, reason="needs pdflatex")
 def test_a_long_table_of_awkward_text_compiles_and_fits_its_pages(tmp_path):
     rows = [[label, "[1] *a_b & 5% {$#~^\\<"] for _ in range(60) for label in ("[x]", "")]
-    body = Sheet([["*", "|"]], rows, title="50% & more").latex()
+    body = Sheet([["*", "|"]], rows, title="50% & more: \u03b4 \u2265 0, \u03c7\u00b2, \u03a9\u2082").latex()
     (tmp_path / "t.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}"
     )

@@ -57,6 +57,17 @@ def test_rejection_raw_against_a_critical_value_and_size_adjusted(tabulate):
         )
 
 
+def test_a_two_sided_test_rejects_in_both_tails(tabulate):
+    power = stats.norm.sf(1.959964 - SHIFTS) + stats.norm.cdf(-1.959964 - SHIFTS)
+    for table in ({"critical_value": 1.959964}, {"null": {"mu": 0}, "output": "statistic"}):
+        assert_near(tabulate({"kind": "rejection", "tail": "both"} | table).table(), power)
+
+
+def test_no_rejection_in_a_few_replications_does_not_contradict_print(tmp_path):
+    table = mcsim.run("size", out=tmp_path, replications=3, settings={"draws": 19}).table()
+    assert (table["estimate"].min(), table.query("estimate == 0")["z"].abs().max() < 2) == (0, True)
+
+
 def test_quantiles_moments_and_coverage(tabulate):
     table = tabulate({"kind": "quantiles", "output": "t", "where": {"mu": 0}}).table()
     assert_near(table, stats.t.ppf([0.9, 0.95, 0.99], 9))
