@@ -87,7 +87,7 @@ class Fitting(SystemMethod):
     breaks: list[float] = Field(
         [], description="fractions of the fitted observations that precede each break"
     )
-    starts: int = Field(3, ge=1, le=MAX_STARTS, description="starts to try where there is no closed form")
+    starts: int = Field(4, ge=1, le=MAX_STARTS, description="starts to try where there is no closed form")
 
     def model(self, regressors: Regressors, hypothesis: Hypothesis) -> Model:
         rows = [break_row(at, regressors.rows) for at in self.breaks]

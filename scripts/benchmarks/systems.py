@@ -114,7 +114,7 @@ def restricted_vecm() -> Workload:
         "one call of fit_vecm": timed(lambda: [whole_call() for _ in range(20)], 20),
     }
     notes = [
-        "In a simulation the model is set up once and each fit tries 3 starts. One call of fit_vecm also "
+        "In a simulation the model is set up once and each fit tries 4 starts. One call of fit_vecm also "
         "checks the data, parses, analyses identification, tries 50 starts and labels its standard errors."
     ]
     timers = on_one_core_and_two(experiment, 10_000) | timers
