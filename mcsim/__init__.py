@@ -11,7 +11,7 @@ from mcsim.core.errors import InputError, McsimWarning, RunError
 from mcsim.core.version import __version__
 
 _HOMES = {
-    "blockwise": "engine.blockwise",
+    "blockwise": "engine.functions.blockwise",
     "bootstrap_test": "inference.bootstrap",
     "critical_value": "inference.pvalues",
     "fit_seasonal_vecm": "inference.seasonal",

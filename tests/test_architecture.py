@@ -11,7 +11,7 @@ LAYERS = "core dgp regression systems engine tabulate distributions methods repo
 
 def layers_imported_by(layer):
     nodes = (
-        node for file in (PACKAGE / layer).glob("*.py") for node in ast.walk(ast.parse(file.read_text()))
+        node for file in (PACKAGE / layer).rglob("*.py") for node in ast.walk(ast.parse(file.read_text()))
     )
     modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     return {module.split(".")[1] for module in modules if module.startswith("mcsim.")}

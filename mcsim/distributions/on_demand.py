@@ -45,11 +45,11 @@ def simulated_distribution(
 @functools.lru_cache(maxsize=32)
 def _cached(text: str) -> Surfaces:
     # Imported here so that looking up a shipped table does not load the engine.
-    from mcsim.engine.claim import Shard, claim
     from mcsim.engine.experiment import build_experiment
-    from mcsim.engine.files import write_bytes
     from mcsim.engine.runner import Resources, fill
     from mcsim.engine.source import Source
+    from mcsim.engine.storage.claim import Shard, claim
+    from mcsim.engine.storage.files import write_bytes
     from mcsim.engine.streams import digest
     from mcsim.tabulate.kinds import compute_table, table_specs
 

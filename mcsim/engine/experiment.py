@@ -11,13 +11,13 @@ from pydantic import Field
 from mcsim.core.errors import InputError, suggest, warn
 from mcsim.core.plugin import Design, Section
 from mcsim.engine import grid
+from mcsim.engine.functions.user_code import Loader
+from mcsim.engine.functions.user_functions import UserDgp, UserMethod
 from mcsim.engine.kinds import REQUIRED, FunctionKind, Kind, name_of, resolve_kind
 from mcsim.engine.limits import MAX_REPLICATIONS, MAX_SAMPLE_VALUES
 from mcsim.engine.plan import CellPlan, Component, Plan
 from mcsim.engine.source import Source, assign
 from mcsim.engine.streams import Streams, canonical, digest
-from mcsim.engine.user_code import Loader
-from mcsim.engine.user_functions import UserDgp, UserMethod
 from mcsim.engine.validation import in_file, located, validate
 from mcsim.engine.work import Cell, generate
 

@@ -12,10 +12,10 @@ from pydantic import create_model
 from mcsim.core.errors import InputError, suggest, warn
 from mcsim.core.plugin import Plugin, Section
 from mcsim.engine import registry
-from mcsim.engine.code_revision import code_revision
+from mcsim.engine.functions.code_revision import code_revision
+from mcsim.engine.functions.user_code import Loader, unwrapped
+from mcsim.engine.functions.user_functions import UserDgp, UserFunction, UserMethod
 from mcsim.engine.streams import canonical
-from mcsim.engine.user_code import Loader, unwrapped
-from mcsim.engine.user_functions import UserDgp, UserFunction, UserMethod
 from mcsim.engine.validation import validate
 
 REQUIRED = inspect.Parameter.empty

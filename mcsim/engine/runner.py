@@ -19,17 +19,17 @@ from joblib.externals.loky.process_executor import BrokenProcessPool
 from mcsim.core.errors import RunError, warn
 from mcsim.core.progress import Advance, progress
 from mcsim.engine.backends import Pool, open_pool
-from mcsim.engine.claim import Shard
 from mcsim.engine.experiment import Experiment
 from mcsim.engine.grid import describe
 from mcsim.engine.limits import check_disk
 from mcsim.engine.plan import Plan
 from mcsim.engine.rows import Rows
 from mcsim.engine.schedule import Schedule, missing_work, rows_in
-from mcsim.engine.store import Store
+from mcsim.engine.storage.claim import Shard
+from mcsim.engine.storage.store import Store
+from mcsim.engine.storage.writer import Writer
 from mcsim.engine.streams import BLOCK
 from mcsim.engine.work import Task
-from mcsim.engine.writer import Writer
 
 # joblib does not wait for results to be collected, so this bounds the memory that they can take.
 _WAVE_BYTES = 2**27

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.core.arrays import Floats
-from mcsim.engine.user_functions import Failed
+from mcsim.engine.functions.user_functions import Failed
 
 
 class Samples:

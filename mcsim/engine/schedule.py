@@ -5,8 +5,8 @@ import math
 from collections import deque
 from collections.abc import Iterator
 
-from mcsim.engine.claim import Shard
-from mcsim.engine.store import Span, Store
+from mcsim.engine.storage.claim import Shard
+from mcsim.engine.storage.store import Span, Store
 from mcsim.engine.streams import BATCH, BLOCK
 from mcsim.engine.work import Cell, Done, Task
 

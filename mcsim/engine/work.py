@@ -11,10 +11,10 @@ import numpy as np
 
 from mcsim.core.errors import InputError
 from mcsim.core.plugin import Design, Outputs
+from mcsim.engine.functions.user_functions import UserDgp, UserMethod
 from mcsim.engine.rows import Rows, failed_row, joined, rows_of
 from mcsim.engine.samples import Samples
 from mcsim.engine.streams import BATCH, BLOCK, Streams, canonical
-from mcsim.engine.user_functions import UserDgp, UserMethod
 
 # Added to the name of an output that is also a key of the grid.
 ESTIMATE = "_hat"

@@ -8,8 +8,8 @@ import jinja2
 import pandas as pd
 import tomli_w
 
-from mcsim.engine.manifest import Manifest
 from mcsim.engine.plan import Plan
+from mcsim.engine.storage.manifest import Manifest
 from mcsim.report.sheet import Sheet
 from mcsim.report.tables import sheet_of
 from mcsim.tabulate.table import Table

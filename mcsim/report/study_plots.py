@@ -12,7 +12,7 @@ from scipy import special
 
 from mcsim.core.arrays import Floats
 from mcsim.engine.grid import describe, matches
-from mcsim.engine.store import Store
+from mcsim.engine.storage.store import Store
 from mcsim.report.figures import COLOURS, DASHES, GREY, literal, new_figure
 from mcsim.report.study_specs import QQ, Discrepancy, FigureSpec, Power
 from mcsim.report.tables import in_order

@@ -7,7 +7,7 @@ from pydantic import Field
 from mcsim.core.errors import InputError, suggest
 from mcsim.core.options import choice
 from mcsim.engine.plan import Plan
-from mcsim.engine.store import Store
+from mcsim.engine.storage.store import Store
 from mcsim.engine.validation import located, validate
 from mcsim.tabulate.series import OneOrMore, Selection, is_pvalue, split_output
 from mcsim.tabulate.table import Table

@@ -9,9 +9,9 @@ from typing import Any
 from mcsim.core.errors import InputError, suggest
 from mcsim.core.plugin import Section, choices_of
 from mcsim.engine import registry
+from mcsim.engine.functions.user_code import Loader
 from mcsim.engine.grid import expand
 from mcsim.engine.source import bundled_experiments, read_source
-from mcsim.engine.user_code import Loader
 from mcsim.report.sheet import WIDTH
 from mcsim.tabulate.kinds import KINDS
 

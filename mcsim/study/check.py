@@ -14,9 +14,9 @@ import pandas as pd
 from mcsim.core.errors import InputError
 from mcsim.core.locations import PACKAGE
 from mcsim.engine.experiment import Experiment
-from mcsim.engine.files import write_bytes
 from mcsim.engine.runner import Resources
 from mcsim.engine.source import Source, bundled_experiments, read_source
+from mcsim.engine.storage.files import write_bytes
 from mcsim.report.study_specs import figure_specs
 from mcsim.study import fingerprint
 from mcsim.study.prepare import prepare

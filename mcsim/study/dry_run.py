@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from mcsim.engine.claim import Shard, check_folder
 from mcsim.engine.experiment import Experiment
 from mcsim.engine.limits import size_text
-from mcsim.engine.manifest import Manifest
 from mcsim.engine.runner import check_room
 from mcsim.engine.schedule import missing_work, rows_in
-from mcsim.engine.store import Store
+from mcsim.engine.storage.claim import Shard, check_folder
+from mcsim.engine.storage.manifest import Manifest
+from mcsim.engine.storage.store import Store
 from mcsim.engine.streams import BATCH, BLOCK
 from mcsim.engine.work import Task, perform
 from mcsim.report.page import overview

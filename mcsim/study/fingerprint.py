@@ -11,7 +11,7 @@ import numpy as np
 from mcsim.engine.experiment import Experiment
 from mcsim.engine.grid import describe
 from mcsim.engine.plan import Plan
-from mcsim.engine.store import Store
+from mcsim.engine.storage.store import Store
 from mcsim.engine.streams import digest
 from mcsim.engine.work import Task, perform
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mcsim.core.errors import warn
 from mcsim.engine.plan import Plan
-from mcsim.engine.store import Store
+from mcsim.engine.storage.store import Store
 from mcsim.engine.streams import BATCH
 from mcsim.tabulate.kinds import compute_table, table_specs
 

@@ -12,11 +12,11 @@ from mcsim.core.errors import InputError, suggest, warn
 from mcsim.core.locations import PACKAGE
 from mcsim.core.options import integer
 from mcsim.engine.experiment import Experiment, build_experiment
-from mcsim.engine.files import write_bytes
 from mcsim.engine.grid import describe, matches
-from mcsim.engine.manifest import changes
 from mcsim.engine.source import Source
-from mcsim.engine.store import Store
+from mcsim.engine.storage.files import write_bytes
+from mcsim.engine.storage.manifest import changes
+from mcsim.engine.storage.store import Store
 from mcsim.engine.streams import BATCH
 from mcsim.engine.work import Cell, Task, apply_to_one, generate, perform
 from mcsim.report.sheet import plain

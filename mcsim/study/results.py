@@ -11,12 +11,12 @@ import pyarrow as pa
 
 from mcsim.core.errors import InputError, suggest, warn
 from mcsim.core.options import choice
-from mcsim.engine.claim import write_rendered
 from mcsim.engine.experiment import Experiment, build_experiment
-from mcsim.engine.files import write_bytes
-from mcsim.engine.manifest import read_manifest
 from mcsim.engine.source import ExperimentLike, read_source
-from mcsim.engine.store import Store
+from mcsim.engine.storage.claim import write_rendered
+from mcsim.engine.storage.files import write_bytes
+from mcsim.engine.storage.manifest import read_manifest
+from mcsim.engine.storage.store import Store
 from mcsim.engine.validation import in_file, located
 from mcsim.report.study_specs import FigureSpec, default_figures, figure_specs
 from mcsim.report.tables import FORMATS, render, sheet_of

@@ -11,12 +11,12 @@ from typing import Any
 from mcsim.core.errors import InputError, warn
 from mcsim.core.options import between, choice, integer
 from mcsim.engine.backends import BACKENDS
-from mcsim.engine.claim import Shard, claim, replan, set_aside, write_rendered
 from mcsim.engine.experiment import Experiment
-from mcsim.engine.parts import DamagedPart
 from mcsim.engine.runner import Resources, check_room, fill
 from mcsim.engine.source import ExperimentLike, read_source
-from mcsim.engine.store import Store
+from mcsim.engine.storage.claim import Shard, claim, replan, set_aside, write_rendered
+from mcsim.engine.storage.parts import DamagedPart
+from mcsim.engine.storage.store import Store
 from mcsim.study.precision import more_precise
 from mcsim.study.prepare import default_folder, prepare
 from mcsim.study.results import Results

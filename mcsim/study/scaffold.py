@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from mcsim.core.errors import InputError
-from mcsim.engine.files import write_bytes
+from mcsim.engine.storage.files import write_bytes
 
 _TEMPLATES = Path(__file__).with_name("template")
 

@@ -6,7 +6,7 @@ from mcsim.core.errors import InputError
 from mcsim.core.options import choice
 from mcsim.engine.experiment import Experiment
 from mcsim.engine.plan import Plan
-from mcsim.engine.store import Store
+from mcsim.engine.storage.store import Store
 from mcsim.engine.validation import located, validate
 from mcsim.engine.work import Task, perform
 from mcsim.tabulate.polynomial import Polynomial

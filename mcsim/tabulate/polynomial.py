@@ -8,7 +8,7 @@ from pydantic import Field
 
 from mcsim.core.arrays import Floats
 from mcsim.engine.grid import describe
-from mcsim.engine.store import Store
+from mcsim.engine.storage.store import Store
 from mcsim.tabulate import estimates
 from mcsim.tabulate.published import Z_LIMIT, Publication
 from mcsim.tabulate.series import OneOrMore, Probability, Series, either

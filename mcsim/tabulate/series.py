@@ -13,10 +13,10 @@ from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError, suggest
 from mcsim.core.plugin import Section
 from mcsim.engine.grid import matches
-from mcsim.engine.parts import grid_text
 from mcsim.engine.plan import CellPlan, Plan
 from mcsim.engine.source import parse_setting
-from mcsim.engine.store import Store
+from mcsim.engine.storage.parts import grid_text
+from mcsim.engine.storage.store import Store
 
 Item = TypeVar("Item")
 OneOrMore = Annotated[

@@ -11,7 +11,7 @@ from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError, suggest
 from mcsim.engine.grid import describe
 from mcsim.engine.plan import CellPlan, Plan
-from mcsim.engine.store import Store
+from mcsim.engine.storage.store import Store
 from mcsim.engine.streams import digest
 from mcsim.engine.work import ESTIMATE
 from mcsim.tabulate import estimates

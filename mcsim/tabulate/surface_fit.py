@@ -13,7 +13,7 @@ from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError, suggest
 from mcsim.engine.grid import matches
 from mcsim.engine.plan import Plan
-from mcsim.engine.store import Store
+from mcsim.engine.storage.store import Store
 from mcsim.tabulate import estimates
 from mcsim.tabulate.series import OneOrMore, Probability, either
 from mcsim.tabulate.surface import Surface, Surfaces, terms_at

@@ -14,7 +14,7 @@ from mcsim.core.plugin import Section
 from mcsim.engine.grid import matches
 from mcsim.engine.limits import MAX_REPLICATIONS
 from mcsim.engine.plan import Plan
-from mcsim.engine.store import Store
+from mcsim.engine.storage.store import Store
 from mcsim.tabulate.published import AGREES, DIFFERS, KNOWN, Z_LIMIT, Printed, Publication, z_score
 from mcsim.tabulate.series import OneOrMore, Selection
 

@@ -3,7 +3,7 @@ import warnings
 
 from threadpoolctl import threadpool_limits
 
-from mcsim.engine.manifest import environment
+from mcsim.engine.storage.manifest import environment
 from scripts.benchmarks import engine, equation, systems
 from scripts.benchmarks.harness import ROUNDS, measure
 

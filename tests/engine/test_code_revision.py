@@ -5,8 +5,8 @@ import importlib
 import pytest
 
 import mcsim
-from mcsim.engine.code_revision import code_revision
-from mcsim.engine.user_code import Loader
+from mcsim.engine.functions.code_revision import code_revision
+from mcsim.engine.functions.user_code import Loader
 
 
 @pytest.mark.parametrize(

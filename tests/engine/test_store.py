@@ -11,8 +11,8 @@ import pytest
 
 import mcsim
 from mcsim.dgp.walks import Walks
-from mcsim.engine.claim import Shard, claim
 from mcsim.engine.source import read_source
+from mcsim.engine.storage.claim import Shard, claim
 from mcsim.study.prepare import prepare
 
 

@@ -4,11 +4,11 @@ import time
 from collections import defaultdict
 
 from mcsim.core.errors import RunError
-from mcsim.engine.claim import Shard
-from mcsim.engine.parts import BOOKKEEPING, widen_part, write_part
 from mcsim.engine.plan import CellPlan
 from mcsim.engine.rows import Rows, joined
-from mcsim.engine.store import Store
+from mcsim.engine.storage.claim import Shard
+from mcsim.engine.storage.parts import BOOKKEEPING, widen_part, write_part
+from mcsim.engine.storage.store import Store
 
 _MAX_BYTES = 2**25
 _MAX_ROWS = 2**20

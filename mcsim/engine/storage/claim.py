@@ -9,12 +9,12 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from mcsim.core.errors import InputError, RunError, warn
-from mcsim.engine import manifest
-from mcsim.engine.files import UNFINISHED, write_bytes
-from mcsim.engine.manifest import Manifest, changes, environment, read_manifest
-from mcsim.engine.parts import PART_NAME, DamagedPart
 from mcsim.engine.plan import Plan
-from mcsim.engine.store import Store, visible_files
+from mcsim.engine.storage import manifest
+from mcsim.engine.storage.files import UNFINISHED, write_bytes
+from mcsim.engine.storage.manifest import Manifest, changes, environment, read_manifest
+from mcsim.engine.storage.parts import PART_NAME, DamagedPart
+from mcsim.engine.storage.store import Store, visible_files
 
 _RENDERED = ".rendered.json"
 

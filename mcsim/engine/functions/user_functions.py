@@ -11,8 +11,8 @@ import numpy as np
 
 from mcsim.core.errors import InputError
 from mcsim.core.plugin import Design, Outputs
-from mcsim.engine.blockwise import is_blockwise
-from mcsim.engine.user_code import pack, unpack, unwrapped
+from mcsim.engine.functions.blockwise import is_blockwise
+from mcsim.engine.functions.user_code import pack, unpack, unwrapped
 
 
 class UserFunction:
@@ -49,7 +49,7 @@ class UserFunction:
         """For a jitted function of one sample, a compiled loop over a block; otherwise None."""
         if not self.is_jitted or self.blockwise or self.takes_rng or self.rng_by_name:
             return None
-        from mcsim.engine.jitted import CompiledLoop
+        from mcsim.engine.functions.jitted import CompiledLoop
 
         return CompiledLoop(self.call)
 

@@ -12,9 +12,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from mcsim.core.errors import RunError
-from mcsim.engine.files import replacing
 from mcsim.engine.plan import CellPlan
 from mcsim.engine.rows import Rows
+from mcsim.engine.storage.files import replacing
 from mcsim.engine.streams import digest
 
 FORMAT = 1

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
+from mcsim.engine.functions.user_code import file_of, is_users, unwrapped
 from mcsim.engine.streams import digest
-from mcsim.engine.user_code import file_of, is_users, unwrapped
 
 # How far to look into another library's objects, such as a frozen distribution and its arguments.
 _LIBRARY_DEPTH = 2

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from mcsim.core.arrays import Floats
-from mcsim.engine.manifest import Manifest
-from mcsim.engine.parts import DamagedPart, Part, Segment, read_columns, read_part
 from mcsim.engine.plan import CellPlan, Plan
+from mcsim.engine.storage.manifest import Manifest
+from mcsim.engine.storage.parts import DamagedPart, Part, Segment, read_columns, read_part
 
 Span = tuple[int, int]
 

@@ -11,9 +11,9 @@ from typing import Any
 
 from mcsim.core.errors import InputError
 from mcsim.core.version import __version__
-from mcsim.engine.files import write_bytes
-from mcsim.engine.parts import FORMAT
 from mcsim.engine.plan import Plan
+from mcsim.engine.storage.files import write_bytes
+from mcsim.engine.storage.parts import FORMAT
 from mcsim.engine.streams import SCHEME
 
 NAME = "manifest.json"
