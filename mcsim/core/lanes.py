@@ -18,7 +18,11 @@ from mcsim.core.kernel import kernel
 
 LANES = 16
 
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+# Lanes are held in pieces of 256 bits. Wider instructions lower the clock of some processors, which costs the
+# drawing of normals in between more than it saves.
+_WIDTH = 4
+_PIECE = ir.VectorType(ir.DoubleType(), _WIDTH)
+_VECTOR = ir.ArrayType(_PIECE, LANES // _WIDTH)
 _CACHE_LINE = 64
 
 
@@ -70,8 +74,16 @@ def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
     if kind == _LANES:
         return value
     number = context.cast(builder, value, kind, types.float64)
-    first = builder.insert_element(ir.Constant(_VECTOR, None), number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
+    return _from_numbers(builder, [number] * LANES)
+
+
+def _from_numbers(builder: Any, numbers: list[Any]) -> Any:
+    pieces = [ir.Constant(_PIECE, None)] * (LANES // _WIDTH)
+    for lane, number in enumerate(numbers):
+        pieces[lane // _WIDTH] = builder.insert_element(
+            pieces[lane // _WIDTH], number, ir.IntType(32)(lane % _WIDTH)
+        )
+    return cgutils.pack_array(builder, pieces)
 
 
 @intrinsic
@@ -93,18 +105,16 @@ def store(typing: Any, array: Any, i: Any, j: Any, value: Any) -> Any:
 
 @intrinsic
 def load_column(typing: Any, matrix: Any, j: Any) -> Any:
-    """`matrix[:, j]` for a matrix of LANES rows. Plain loads beat the processor's gather threefold."""
+    """`matrix[:, j]` for a matrix of LANES rows. Plain loads are much quicker than the processor's gather."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         array = context.make_array(matrix)(context, builder, values[0])
-        vector, column = ir.Constant(_VECTOR, None), context.cast(builder, values[1], j, types.intp)
-        for lane in range(LANES):
-            index = [context.get_constant(types.intp, lane), column]
-            at = cgutils.get_item_pointer(
-                context, builder, matrix, array, index, False, context.enable_boundscheck
-            )
-            vector = builder.insert_element(vector, builder.load(at), ir.IntType(32)(lane))
-        return vector
+        column, checked = context.cast(builder, values[1], j, types.intp), context.enable_boundscheck
+        indices = ([context.get_constant(types.intp, lane), column] for lane in range(LANES))
+        places = (
+            cgutils.get_item_pointer(context, builder, matrix, array, i, False, checked) for i in indices
+        )
+        return _from_numbers(builder, [builder.load(place) for place in places])
 
     return _LANES(matrix, j), build
 
@@ -118,7 +128,8 @@ def splat(typing: Any, value: Any) -> Any:
 def _on_pair(emit: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pair = (_as_vector(context, builder, *each) for each in zip(values, signature.args, strict=True))
-        return emit(builder, *pair)
+        left, right = (cgutils.unpack_tuple(builder, vector) for vector in pair)
+        return cgutils.pack_array(builder, [emit(builder, a, b) for a, b in zip(left, right, strict=True)])
 
     return build
 

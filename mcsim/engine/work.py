@@ -1,6 +1,7 @@
 """The unit of work: generate some replications of one cell and apply methods to them."""
 
 import contextlib
+import math
 import random
 import time
 from collections.abc import Iterator
@@ -19,7 +20,7 @@ from mcsim.engine.streams import BATCH, BLOCK, Streams, canonical
 # Added to the name of an output that is also a key of the grid.
 ESTIMATE = "_hat"
 # Samples are made and used in runs that stay in the processor's cache, yet spread the cost of Python's calls.
-_RUN_VALUES = 2**19
+_RUN_VALUES = 2**20
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def _global_random_state() -> tuple[Any, ...]:
 def _perform(task: Task) -> Done:
     # Freeing one large array makes glibc keep memory of that size. It would otherwise hand each run's arrays
     # back to the system and fault them in again, which can cost a fifth of the time.
-    np.empty(_RUN_VALUES * 7)
+    np.empty(30 * 2**20, np.uint8)
     cell = task.cell
     # A method's stream can only be entered at the start of a batch.
     first = task.start - task.start % BATCH * any(cell.methods[label].is_random for label in task.labels)
@@ -136,10 +137,9 @@ def generate(cell: Cell, start: int, stop: int) -> Iterator[tuple[int, Samples]]
 
 
 def _run_length(values_each: int) -> int:
-    run = BLOCK
-    while run > BATCH and run * values_each > _RUN_VALUES:
-        run //= 2
-    return run
+    """Equal runs of whole batches, as few to a block as their size allows."""
+    runs = math.ceil(BLOCK * max(values_each, 1) / _RUN_VALUES)
+    return BATCH * math.ceil(BLOCK / BATCH / runs)
 
 
 def _apply(cell: Cell, method: Any, samples: Samples, start: int, design: Design | None) -> list[Rows]:

@@ -6,6 +6,7 @@ sweeps give the statistics of every smaller model too. Replications are the lane
 """
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,17 @@ from mcsim.core.lanes import LANES, larger, load, load_column, splat, store, zer
 
 # The weight of a ridge that defines the rotations while there are fewer rows than regressors.
 _RIDGE = 1e-40
+
+
+class _Trends(NamedTuple):
+    """What all replications share. Reversing time maps polynomials to polynomials, so the same rotations
+    serve both sweeps."""
+
+    met: Floats  # each row's trends as the rotations meet them
+    gains: Floats  # the share of the row that each rotation absorbs
+    weights: Floats  # the weight that the row has left
+    orthogonal: Floats  # the polynomials that are orthogonal over all the rows
+    precisions: tuple[float, ...]  # 1 / their sums of squares; a tuple, so that loops over the trends unroll
 
 
 def null_statistics(
@@ -31,24 +43,18 @@ def null_statistics(
     flat = samples.reshape(size, -1) if padded == size else np.resize(samples, (padded, n * columns))
     results = np.empty((len(powers), models, 2 * len(cuts) + 1, padded))
     for p, out in zip(powers, results, strict=True):
-        _statistics(flat, equations, *_trend_rotations(n, p), np.maximum(cuts, 1), out)
+        _statistics(flat, equations, _trends(n, p), np.maximum(cuts, 1), out)
     results = results[..., :size]
     return results[:, :, 0:-1:2], results[:, :, 1:-1:2], results[:, :, -1]
 
 
 @functools.lru_cache(maxsize=64)
-def _trend_rotations(n: int, p: int) -> tuple[Floats, Floats, Floats, Floats]:
-    """What all replications share. For each row: the trends as each rotation meets them, the share of the
-    row that the rotation absorbs, and the weight left over; then orthogonal polynomials over all the rows.
-
-    Reversing time maps polynomials to polynomials, so the same rotations serve the backward sweep.
-    """
+def _trends(n: int, p: int) -> _Trends:
     rows = np.vander(np.arange(n, dtype=float), p + 1, increasing=True)
     met, gains, weights = np.empty((n, p + 1)), np.empty((n, p + 1)), np.empty(n)
-    left = rows.copy()
-    triangle = _rotate_trends(left, met, gains, weights)
-    orthogonal = np.linalg.solve(triangle.T, rows.T).T
-    return met, gains, weights, np.ascontiguousarray(orthogonal)
+    triangle = _rotate_trends(rows.copy(), met, gains, weights)
+    orthogonal = np.linalg.solve(triangle.T, rows.T).T.copy()
+    return _Trends(met, gains, weights, orthogonal, tuple(1 / (orthogonal**2).sum(axis=0)))
 
 
 @kernel
@@ -75,15 +81,12 @@ def _rotate_trends(rows: Floats, met: Floats, gains: Floats, weights: Floats) ->
 def _statistics(
     samples: Floats,
     equations: int,
-    met: Floats,
-    gains: Floats,
-    weights: Floats,
-    trends: Floats,
+    trends: _Trends,
     cuts: Ints,
     results: Floats,
 ) -> None:
     """`samples` has a flattened sample in each row, and a multiple of LANES rows."""
-    n, models = len(met), len(results)
+    n, models = len(trends.weights), len(results)
     columns, shortest = samples.shape[1] // n, n
     for cut in cuts:
         shortest = min(shortest, cut)
@@ -100,8 +103,8 @@ def _statistics(
                 # The outcomes go behind the regressors.
                 target = c - equations if c >= equations else c - equations + columns
                 store(data, t, target, load_column(block, t * columns + c))
-        _lc(data, equations, trends, _sweep(data, equations, met, gains, weights, n, squares), out)
-        _sweep(data, equations, met, gains, weights, n - shortest, squares)
+        _lc(data, equations, trends, _sweep(data, equations, trends, n, squares), out)
+        _sweep(data, equations, trends, n - shortest, squares)
         for model in range(models):
             whole = load(squares, n, model)
             for i, cut in enumerate(cuts):
@@ -120,16 +123,15 @@ def _statistics(
 def _sweep(
     data: Floats,
     equations: int,
-    met: Floats,
-    gains: Floats,
-    weights: Floats,
+    trends: _Trends,
     steps: int,
     squares: Floats,
 ) -> Floats:
     """Rotate `steps` rows into a triangle, whose rows are the trends and then the regressors. A regressor's
     pivot stands in its own column. The sweep over all the rows runs forward, and any shorter one backward."""
     is_forward = steps == len(data)
-    n, columns, models, terms = data.shape[0], data.shape[1], squares.shape[1], met.shape[1]
+    n, columns, models, terms = data.shape[0], data.shape[1], squares.shape[1], len(trends.precisions)
+    met, gains, weights = trends.met, trends.gains, trends.weights
     regressors = columns - equations
     skipped = regressors + 1 - models
     triangle, row, running = (
@@ -174,34 +176,30 @@ def _sweep(
 
 
 @kernel
-def _lc(data: Floats, equations: int, trends: Floats, triangle: Floats, out: Floats) -> None:
+def _lc(data: Floats, equations: int, trends: _Trends, triangle: Floats, out: Floats) -> None:
     """The full-sample triangle makes each row's regressors orthogonal, and gives each model's residual."""
-    n, columns, models, terms = data.shape[0], data.shape[1], len(out), trends.shape[1]
+    n, columns, models, terms = data.shape[0], data.shape[1], len(out), len(trends.precisions)
+    orthogonal = trends.orthogonal
     regressors = columns - equations
     skipped, count = regressors + 1 - models, terms + regressors
     row, scores = zero_lanes(columns, 1), zero_lanes(models * equations, count)
     precisions, sums = zero_lanes(regressors, 1), zero_lanes(models, 1)
     for j in range(regressors):
         store(precisions, j, 0, 1.0 / load(triangle, terms + j, j))
-    norms = np.zeros(terms)
-    for j in range(terms):
-        for t in range(n):
-            norms[j] += trends[t, j] ** 2
-        norms[j] = 1 / norms[j]
     for t in range(n):
         for c in range(columns):
             value = load(data, t, c)
             for j in range(terms):
-                value -= trends[t, j] * load(triangle, j, c)
+                value -= orthogonal[t, j] * load(triangle, j, c)
             store(row, c, 0, value)
         for j in range(regressors + 1):
             for e in range(equations if j >= skipped else 0):
                 residual, slot = load(row, regressors + e, 0), (j - skipped) * equations + e
                 total = splat(0.0)
                 for i in range(terms):
-                    score = load(scores, slot, i) + trends[t, i] * residual
+                    score = load(scores, slot, i) + orthogonal[t, i] * residual
                     store(scores, slot, i, score)
-                    total += norms[i] * score * score
+                    total += trends.precisions[i] * score * score
                 for i in range(j):
                     score = load(scores, slot, terms + i) + load(row, i, 0) * residual
                     store(scores, slot, terms + i, score)

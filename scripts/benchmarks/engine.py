@@ -19,7 +19,7 @@ def hansen(n: int = 1000, m2: int = 1, replications: int = 40 * BLOCK) -> dict[s
 
 
 def engine_cost() -> Workload:
-    n, replications = 250, 1000 * BLOCK
+    n, replications = 200, 2000 * BLOCK
     dgp, method, rng = Walks(n=n, m2=1), StabilityNull(), generator(1)  # type: ignore[call-arg]
 
     def bare() -> None:
@@ -40,7 +40,7 @@ def growth() -> Workload:
         "m2 = 4": hansen(m2=4),
         "m2 = 8": hansen(m2=8, replications=10 * BLOCK),
         "2,048 replications": hansen(replications=4 * BLOCK),
-        "204,800 replications": hansen(replications=400 * BLOCK),
+        "102,400 replications": hansen(replications=200 * BLOCK),
     }
     timers: dict[str, Timer | None] = {
         name: through_run(case, case["replications"]) for name, case in cases.items()
@@ -69,7 +69,7 @@ def compiling() -> Workload:
         "compiled already": timed(lambda: start(False), 1),
         "the first time": timed(lambda: start(True), 1),
     }
-    return Workload("Starting `run size`, with one replication", "start", timers)
+    return Workload("Starting `run size`, with one replication", "start", timers, ["Three rounds."], 3)
 
 
 WORKLOADS = [engine_cost, growth, compiling]

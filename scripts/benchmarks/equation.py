@@ -59,15 +59,13 @@ def hansen_tables() -> Workload:
             numpy_hansen(samples, p)
 
     grid = {"include": [{"m2": m2, "p": p} for m2, p in HANSEN_CELLS]}
-    experiment = {"replications": 10_240, "dgp": "walks", "grid": grid, "methods": methods}
+    experiment = {"replications": 5120, "dgp": "walks", "grid": grid, "methods": methods}
     timers = {
         FLOOR: floor(1000 * float(np.mean([1 + m2 for m2, _ in HANSEN_CELLS]))),
         "NumPy": timed(in_numpy, 64 * len(HANSEN_CELLS)),
     }
     title = "Hansen's tables, n = 1,000, averaged over the 14 cells"
-    return Workload(
-        title, "replication", on_one_core_and_two(experiment, 10_240 * len(HANSEN_CELLS)) | timers
-    )
+    return Workload(title, "replication", on_one_core_and_two(experiment, 5120 * len(HANSEN_CELLS)) | timers)
 
 
 def numpy_sup_f(x: Floats, outcomes: Floats) -> Floats:
@@ -78,7 +76,7 @@ def numpy_sup_f(x: Floats, outcomes: Floats) -> Floats:
 
 def bootstrap() -> Workload:
     method = {"kind": "bootstrap", "correction": "none", "errors": "iid", "draws": 999}
-    experiment = {"replications": 6000, "dgp": "triangular", "methods": {"iid": method}}
+    experiment = {"replications": 4000, "dgp": "triangular", "methods": {"iid": method}}
     sample, outputs = first_replication(experiment)
     np.testing.assert_allclose(numpy_sup_f(sample[:, 1], sample[:, :1]), outputs["statistic"])
     y, x = (",".join(map(str, column)) for column in sample.T)
@@ -99,7 +97,7 @@ def bootstrap() -> Workload:
         else None,
     }
     title = "iid bootstrap, two breaking coefficients, n = 100, 999 draws"
-    return Workload(title, "replication", on_one_core_and_two(experiment, 6000) | timers)
+    return Workload(title, "replication", on_one_core_and_two(experiment, 4000) | timers)
 
 
 def numpy_fmols(samples: Floats, bandwidth: float) -> list[Floats]:

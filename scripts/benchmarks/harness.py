@@ -21,7 +21,7 @@ from mcsim.core.kernel import kernel
 from mcsim.core.random import generator
 from mcsim.report.sheet import Sheet
 
-ROUNDS = 7
+ROUNDS = 9
 FLOOR = "floor: the normals alone"
 
 # Does the work once more, and returns the seconds for one unit of it.
@@ -36,6 +36,7 @@ class Workload:
     unit: str
     timers: dict[str, Timer | None]
     notes: list[str] = field(default_factory=list)
+    rounds: int = ROUNDS
 
 
 def timed(work: Callable[[], Any], units: float) -> Timer:
@@ -73,7 +74,7 @@ def first_replication(experiment: dict[str, Any]) -> tuple[Any, dict[str, float]
 
 def floor(normals_each: float) -> Timer:
     """Drawing a unit's normals in numba, into a buffer that stays in the cache."""
-    rng, buffer, rounds = generator(1), np.empty(4096), 20_000
+    rng, buffer, rounds = generator(1), np.empty(4096), 50_000
     return timed(lambda: _draw_normals(rng, buffer, rounds), rounds * len(buffer) / normals_each)
 
 
@@ -107,7 +108,7 @@ def run_r(package: str, code: str) -> list[float] | None:
 def measure(workload: Workload) -> str:
     timers = {name: timer for name, timer in workload.timers.items() if timer}
     next(iter(timers.values()))()  # compiles, and warms the caches
-    rounds = [{name: timer() for name, timer in timers.items()} for _ in range(ROUNDS)]
+    rounds = [{name: timer() for name, timer in timers.items()} for _ in range(workload.rounds)]
     ours, body = next(iter(timers)), []
     for name in timers:
         times = [each[name] for each in rounds]

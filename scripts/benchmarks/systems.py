@@ -51,7 +51,7 @@ printf "result %.10f %.8f\\n", $rlnl, $stopwatch / 300
 
 def rank_test() -> Workload:
     walks = {"kind": "vecm", "variables": 4, "n": 399}
-    experiment = {"replications": 40_000, "dgp": walks, "methods": {"rank": {"kind": "rank"}}}
+    experiment = {"replications": 100_000, "dgp": walks, "methods": {"rank": {"kind": "rank"}}}
     sample, outputs = first_replication(experiment)
     rng = generator(1)
 
@@ -80,7 +80,7 @@ def rank_test() -> Workload:
         np.testing.assert_allclose(peer[0], outputs["trace"], rtol=1e-6)
     urca = {"urca (R), timed once": (lambda: peer[1]) if peer else None}
     title = "Rank test, T = 400, 4 variables, drawing included"
-    return Workload(title, "replication", on_one_core_and_two(experiment, 40_000) | timers | urca)
+    return Workload(title, "replication", on_one_core_and_two(experiment, 100_000) | timers | urca)
 
 
 @mcsim.blockwise
@@ -102,7 +102,7 @@ def restricted_vecm() -> Workload:
     for i, name in enumerate(danish().columns, 1):
         restrictions = restrictions.replace(name, f"y{i}")
     method = {"kind": "vecm", "rank": 2, "restrictions": restrictions.splitlines(), **DANISH_MODEL}
-    experiment = {"replications": 10_000, "dgp": danish_again, "methods": {"fit": method}}
+    experiment = {"replications": 25_000, "dgp": danish_again, "methods": {"fit": method}}
     loglik, has_gretl, data = first_replication(experiment)[1]["loglik"], shutil.which("gretlcli"), danish()
 
     def whole_call() -> float:
@@ -117,7 +117,7 @@ def restricted_vecm() -> Workload:
         "In a simulation the model is set up once and each fit tries 4 starts. One call of fit_vecm also "
         "checks the data, parses, analyses identification, tries 50 starts and labels its standard errors."
     ]
-    timers = on_one_core_and_two(experiment, 10_000) | timers
+    timers = on_one_core_and_two(experiment, 25_000) | timers
     return Workload("Restricted VECM, Danish data, rank 2", "fit", timers, notes)
 
 
@@ -131,7 +131,7 @@ def seasonal_fit() -> Workload:
         "starts": 1,
     }
     experiment = {
-        "replications": 20_000,
+        "replications": 50_000,
         "dgp": {"kind": "seasonal", **process.model_dump(exclude_defaults=True)},
         "methods": {"annual": method | {"breaks": [0.5], "varying": ["alpha", "omega"]}},
     }
@@ -144,7 +144,7 @@ def seasonal_fit() -> Workload:
     }
     notes = ["Both use one start. Ours includes drawing the sample and normalising; NumPy's does not."]
     title = "Song and Cho's Model 1 at the annual frequency, n = 200"
-    return Workload(title, "fit", on_one_core_and_two(experiment, 20_000) | timers, notes)
+    return Workload(title, "fit", on_one_core_and_two(experiment, 50_000) | timers, notes)
 
 
 WORKLOADS = [rank_test, restricted_vecm, seasonal_fit]
