@@ -4,9 +4,10 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from typing import Any
+from unittest import mock
 
-from mcsim.core.random import generator
 from mcsim.dgp.walks import Walks
 from mcsim.engine.streams import BLOCK
 from mcsim.methods.stability import StabilityNull
@@ -19,15 +20,28 @@ def hansen(n: int = 1000, m2: int = 1, replications: int = 40 * BLOCK) -> dict[s
 
 
 def engine_cost() -> Workload:
-    n, replications = 200, 2000 * BLOCK
-    dgp, method, rng = Walks(n=n, m2=1), StabilityNull(), generator(1)  # type: ignore[call-arg]
+    """Both times come from one run, since a noisy machine would swamp the gap between two."""
+    n, replications = 300, 1000 * BLOCK
+    timers, inside = on_one_core_and_two(hansen(n, 1, replications), replications), []
+    whole = through_run(hansen(n, 1, replications), replications)
 
-    def bare() -> None:
-        for _ in range(replications // BLOCK):
-            method.apply(dgp.draw(rng, BLOCK), dgp.design(), None)
+    def clocked(function: Any) -> Any:
+        def call(*arguments: Any) -> Any:
+            began = time.perf_counter()
+            result = function(*arguments)
+            inside.append(time.perf_counter() - began)
+            return result
 
-    timers = on_one_core_and_two(hansen(n, 1, replications), replications)
-    timers["the generator and the method alone"] = timed(bare, replications)
+        return call
+
+    def one_core() -> float:
+        inside.clear()
+        draw, apply = clocked(Walks.draw), clocked(StabilityNull.apply)
+        with mock.patch.object(Walks, "draw", draw), mock.patch.object(StabilityNull, "apply", apply):
+            return whole()
+
+    timers["mcsim, one core"] = one_core
+    timers["of the first, in the generator and the method"] = lambda: sum(inside) / replications
     return Workload(f"The engine's own cost, on Hansen's statistics at n = {n}", "replication", timers)
 
 

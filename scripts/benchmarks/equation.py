@@ -59,13 +59,15 @@ def hansen_tables() -> Workload:
             numpy_hansen(samples, p)
 
     grid = {"include": [{"m2": m2, "p": p} for m2, p in HANSEN_CELLS]}
-    experiment = {"replications": 5120, "dgp": "walks", "grid": grid, "methods": methods}
+    experiment = {"replications": 20_480, "dgp": "walks", "grid": grid, "methods": methods}
     timers = {
         FLOOR: floor(1000 * float(np.mean([1 + m2 for m2, _ in HANSEN_CELLS]))),
         "NumPy": timed(in_numpy, 64 * len(HANSEN_CELLS)),
     }
     title = "Hansen's tables, n = 1,000, averaged over the 14 cells"
-    return Workload(title, "replication", on_one_core_and_two(experiment, 5120 * len(HANSEN_CELLS)) | timers)
+    return Workload(
+        title, "replication", on_one_core_and_two(experiment, 20_480 * len(HANSEN_CELLS)) | timers
+    )
 
 
 def numpy_sup_f(x: Floats, outcomes: Floats) -> Floats:
