@@ -198,3 +198,12 @@ def test_each_procedure_gives_what_its_method_gives_in_a_simulation(tmp_path):
     }
     for label, figures in direct.items():
         assert {name: simulated[label][name] for name in figures} == pytest.approx(figures, rel=1e-10)
+
+
+def test_a_columns_name_stays_text_in_the_notebook_view():
+    frame = FRAME.set_axis(["<script>", "<b>x</b>", "a & b"], axis=1)
+    y, x = frame.iloc[:, 0], frame.iloc[:, 1]
+    results = [mcsim.stability_test(y, x), mcsim.bootstrap_test(y, x, draws=9), mcsim.root_interval(y)]
+    for result in (*results, mcsim.slope_interval(y, x), mcsim.fit_vecm(frame, rank=1)):
+        view = result._repr_html_()
+        assert ("&lt;script&gt;" in view, "<script>" in view, "<b>x" in view) == (True, False, False)
