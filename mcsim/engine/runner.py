@@ -117,7 +117,6 @@ class _FailureWatch:
     """
 
     def __init__(self, work: list[Task], store: Store) -> None:
-        self._plan = store.plan
         self._cells = {cell.key: cell for cell in store.plan.cells}
         self._unproven: Counter[tuple[str, str]] = Counter()
         self._held: dict[tuple[str, str], dict[int, Rows]] = defaultdict(dict)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from mcsim.core.errors import InputError
 from mcsim.core.options import between
+from mcsim.distributions.chi_square import upper_point
 from mcsim.distributions.stability import distribution
 from mcsim.inference.chi_square import chi_square_fields
 from mcsim.inference.equation_data import equation_data
@@ -54,7 +55,7 @@ class StabilityTest(FmolsFit):
             f"5% critical value of {test.name}": test.critical_values[0.05]
             for test in (self.supf, self.meanf)
         }
-        lines["5% critical value at a known date"] = chi_square_fields(0.0, self._df)["critical_values"][0.05]
+        lines["5% critical value at a known date"] = upper_point(0.05, self._df)
         return path_plot(
             self.path, lines, f"Stability of {self._relation}", "F", period_name(self.break_date), file
         )

@@ -77,9 +77,9 @@ def check_folder(folder: Path, plan: Plan, fresh: bool) -> dict[str, dict[str, o
             )
         return {}
     stored = read_manifest(folder).recipes
-    held = {label: recipe for label, recipe in stored.items() if visible_files(folder / "draws" / label)}
     if fresh:
         return {}
+    held = {label: recipe for label, recipe in stored.items() if visible_files(folder / "draws" / label)}
     # A method that has been taken out still pins the seed and the generator: one store is one experiment.
     shared = plan.recipe(next(iter(plan.methods)))
     found = [
