@@ -33,14 +33,16 @@ def times_of(stamps: Sequence[Stamp], dayfirst: bool | None, describe: Callable[
     # A time of day matters only when most days have several observations.
     is_intraday = 3 * len(np.unique(372 * years + 31 * months + days)) <= 2 * len(days)
     seconds = seconds - (utc_offsets if np.ptp(utc_offsets) else 0)
-    clock = np.round(1000 * seconds * is_intraday).astype("m8[ms]")
+    milliseconds = np.round(1000 * seconds) if is_intraday else np.zeros(len(stamps))
+    clock = milliseconds.astype("m8[ms]")
     if (either := forms == "either").any():
         swapped = _dates(years, np.where(either, days, months), np.where(either, months, days))
         if dayfirst is None:
             dayfirst = _is_day_first(dates, swapped, clock, describe)
         dates = swapped if dayfirst else dates
-    for i in np.flatnonzero(np.isnat(dates)).tolist():
-        raise InputError(f"{describe(i)} is not a date in the calendar. Correct it.")
+    impossible = np.flatnonzero(np.isnat(dates)).tolist()
+    if impossible:
+        raise InputError(f"{describe(impossible[0])} is not a date in the calendar. Correct it.")
     return dates + clock
 
 
@@ -75,16 +77,18 @@ def _months_in_part(years: NDArray, parts: NDArray) -> int:
 def _is_day_first(
     month_first: Times, day_first: Times, clock: NDArray, describe: Callable[[int], str]
 ) -> bool:
-    impossible = np.isnat(month_first).sum(), np.isnat(day_first).sum()
-    if any(impossible):
-        return bool(impossible[0] > impossible[1])
+    impossible_month_first, impossible_day_first = np.isnat(month_first).sum(), np.isnat(day_first).sum()
+    if impossible_month_first or impossible_day_first:
+        return bool(impossible_month_first > impossible_day_first)
     differing = np.flatnonzero(month_first != day_first)
     steps = [np.diff(np.unique(dates + clock)) / _DAY for dates in (month_first, day_first)]
     if len(differing) == 0 or len(steps[0]) == 0 or min(map(np.min, steps)) > 360:
         return False  # Both readings give the same periods.
-    unevenness = [step.max() / step.min() for step in steps]
-    if max(unevenness) > 3 * min(unevenness):
-        return bool(unevenness[1] < unevenness[0])
+    uneven_month_first, uneven_day_first = (step.max() / step.min() for step in steps)
+    if uneven_month_first > 3 * uneven_day_first:
+        return True
+    if uneven_day_first > 3 * uneven_month_first:
+        return False
     i = differing[0]
     raise InputError(
         f"{describe(i)} may be {day_first[i]} or {month_first[i]}, and the other dates do not settle it. "

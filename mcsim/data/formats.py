@@ -68,7 +68,7 @@ def _parquet(content: bytes) -> pd.DataFrame:
 
 
 def _frame_table(frame: pd.DataFrame) -> Table:
-    limits.check_shape(*frame.shape)
+    limits.check_shape(rows=len(frame), columns=len(frame.columns))
     if frame.empty:
         raise InputError("The file has no observations. Export the data again.")
 

@@ -154,7 +154,9 @@ def _first_observation(rows: list[Row], shape: _Shape) -> int:
     first, widest = None, 0
     for i, row in enumerate(rows):
         if shape.is_observation(row):
-            first, widest = i if first is None else first, max(widest, row.filled)
+            if first is None:
+                first = i
+            widest = max(widest, row.filled)
         elif first is not None and 2 * i < len(rows) and shape.count(row, "text"):
             is_header = row.filled > widest or (
                 i - first < 3 and row.filled == widest and shape.names_dates(row)
@@ -190,7 +192,8 @@ def _header(above: list[Row], shape: _Shape, wanted: Sequence[str]) -> Row | Non
         candidates = [row for row in above[-_TOP:] if len(row.cells) > 1 or row is above[-1]]
     else:
         candidates = [row for row in above[-_TOP:] if not _is_spoilt(row)]
-    # Of equals, the first wins: it heads a block of details, unless it is a lone title over the header.
+    # Of rows with equal merit the first is usually the header, with units and other details below it. With
+    # only two rows, or no dates, the first is more likely a title, so the last is taken.
     if len(candidates) == 2 or not shape.dates:
         candidates.reverse()
     return max(candidates, key=merit, default=None)

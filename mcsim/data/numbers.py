@@ -68,7 +68,10 @@ def evident_decimal(cells: Iterable[Cell]) -> str | None:
     """The decimal mark that most of the cells which can be read in only one way call for."""
     votes, whole, small_marks = 0, False, set()
     for text in (_bare(cell) for cell in cells if isinstance(cell, str)):
-        votes += bool(_SPELLINGS["."].fullmatch(text)) - bool(_SPELLINGS[","].fullmatch(text))
+        if _SPELLINGS["."].fullmatch(text):
+            votes += 1
+        if _SPELLINGS[","].fullmatch(text):
+            votes -= 1
         whole = whole or (len(text) == 3 and text.isdecimal() and text >= "500")
         if text.startswith(("1.", "1,")) and (mark := ambiguous_mark(text)):
             small_marks.add(mark)

@@ -46,7 +46,12 @@ def read_data(
     """
     if decimal is not None:
         decimal = choice("decimal", decimal, ".,")
-    wanted = [columns] if isinstance(columns, str) else [] if columns is None else list(map(str, columns))
+    if columns is None:
+        wanted = []
+    elif isinstance(columns, str):
+        wanted = [columns]
+    else:
+        wanted = list(map(str, columns))
     table = load_table(content_of(path), wanted, sheet, encoding)
     for note in table.notes:
         warn(note)
@@ -107,8 +112,11 @@ def _within(index: pd.Index, rows: Rows, start: Any, end: Any, dayfirst: bool | 
 def _complete_rows(frame: pd.DataFrame, where: Callable[[int], str]) -> Rows:
     """The rows left when missing values at the ends, and holidays, are dropped. Any other is refused."""
     missing = np.isnan(frame.to_numpy())
-    for name in frame.columns[missing.all(axis=0)]:
-        raise InputError(f"Column {name!r} has no values in the sample. Leave it out, or change the sample.")
+    empty = frame.columns[missing.all(axis=0)].tolist()
+    if empty:
+        raise InputError(
+            f"Column {empty[0]!r} has no values in the sample. Leave it out, or change the sample."
+        )
     starts, stops = missing.argmin(axis=0), len(frame) - missing[::-1].argmin(axis=0)
     if starts.max() >= stops.min():
         early, late = frame.columns[stops.argmin()], frame.columns[starts.argmax()]
@@ -116,7 +124,9 @@ def _complete_rows(frame: pd.DataFrame, where: Callable[[int], str]) -> Rows:
     kept = np.arange(starts.max(), stops.min())
     if is_working_days(frame.index):
         kept = kept[~missing[kept].all(axis=1)]
-    for i, j in np.argwhere(missing[kept])[:1]:
+    gaps = np.argwhere(missing[kept])
+    if len(gaps):
+        i, j = gaps[0]
         raise InputError(
             f"Column {frame.columns[j]!r} has a missing value in {where(kept[i])}, a gap inside the sample. "
             "Fill it in, set start or end to keep one side of it, or leave the column out."

@@ -28,7 +28,8 @@ def side_of(index: pd.Index, date: Any, key: str, dayfirst: bool | None = None) 
     if stamp.form == "part":
         is_quarter = unit == "Q" and not re.search(r"-\d\d$", text) and stamp.part <= 4
         stamp = stamp._replace(form="quarter" if is_quarter else "month")
-    if stamp.form == "either" and dayfirst is None and stamp.day != stamp.part <= 12 >= stamp.day:
+    has_two_readings = stamp.day != stamp.part and stamp.day <= 12 and stamp.part <= 12
+    if stamp.form == "either" and dayfirst is None and has_two_readings:
         raise InputError(f"{key} is ambiguous as {text!r}. Write it as year-month-day.", key)
     first = times_of([stamp], dayfirst, lambda _: f"{key} {text!r}")[0]
     if stamp.form in MONTHS_IN:
@@ -42,4 +43,4 @@ def side_of(index: pd.Index, date: Any, key: str, dayfirst: bool | None = None) 
         np.array([first, after - _INSTANT]).astype(f"M8[{'M' if unit == 'Q' else unit}]").astype(np.int64)
     )
     lowest, highest = bounds // (3 if unit == "Q" else 1)
-    return (index.asi8 > highest).astype(int) - (index.asi8 < lowest)
+    return np.select([index.asi8 < lowest, index.asi8 > highest], [-1, 1], default=0)

@@ -39,8 +39,9 @@ def series_of(
         counted = np.isfinite(values) & (values != 0)
         odd = counted & (signs != (2 * signs[counted].sum() > counted.sum()))
         problems |= dict.fromkeys(np.flatnonzero(odd).tolist(), "but only some of its cells are percentages")
-    for i in sorted(problems):
-        raise InputError(f"{describe(i)}, {problems[i]}. Correct it, or leave the column out.")
+    if problems:
+        first = min(problems)
+        raise InputError(f"{describe(first)}, {problems[first]}. Correct it, or leave the column out.")
     if "%" in texts:
         warn(f"Column {name!r} was read in percent: 5% is 5, not 0.05.")
     if (code := missing_code(values)) is not None:

@@ -50,7 +50,9 @@ def is_working_days(index: pd.Index) -> bool:
 def check_spacing(index: pd.Index, line_of: Callable[[int], int]) -> None:
     """Refuse a repeat or a gap in a sorted index. `line_of(i)` is the row in the file of label i."""
     steps = np.diff(_ticks(index))
-    for i in np.flatnonzero(steps == 0).tolist():
+    repeats = np.flatnonzero(steps == 0).tolist()
+    if repeats:
+        i = repeats[0]
         raise InputError(
             f"The date {index[i]} is repeated, in rows {line_of(i)} and {line_of(i + 1)}. Keep one row for "
             "each period."
@@ -73,7 +75,8 @@ def check_spacing(index: pd.Index, line_of: Callable[[int], int]) -> None:
         gaps = np.abs(steps - usual) >= usual / 2
     else:
         gaps = steps != usual
-    for i in np.flatnonzero(gaps).tolist():
+    if gaps.any():
+        i = int(np.flatnonzero(gaps)[0])
         problem = "a gap" if steps[i] > usual else "an uneven step"
         missing = f", so {index[i] + usual} is missing" if steps[i] > usual else ""
         raise InputError(

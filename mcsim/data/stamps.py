@@ -109,7 +109,9 @@ def stamp_of(cell: Cell) -> Stamp | None:
             number = _WORDS.get(part) or int(part)
             if form == "week":
                 return _monday(year, number)
-            return Stamp(form, year, number, int(fields.get("day", 1)), *(_time(clock) if clock else ()))
+            seconds, utc_offset = _time(clock) if clock else (0, 0)
+            day = int(fields.get("day", 1))
+            return Stamp(form, year, part=number, day=day, seconds=seconds, utc_offset=utc_offset)
     return None
 
 
@@ -124,6 +126,10 @@ def _monday(year: int, week: int) -> Stamp | None:
 def _time(clock: re.Match[str]) -> tuple[float, int]:
     """The seconds since midnight, and those by which the clock is ahead of UTC."""
     hour, minute, second, half, sign, hours_ahead, minutes_ahead = clock.groups("0")
-    hours = int(hour) if half == "0" else int(hour) % 12 + 12 * (half == "pm")
+    hours = int(hour)
+    if half == "am":
+        hours = hours % 12
+    elif half == "pm":
+        hours = hours % 12 + 12
     ahead = 3600 * int(hours_ahead) + 60 * int(minutes_ahead)
     return 3600 * hours + 60 * int(minute) + float(second), -ahead if sign == "-" else ahead

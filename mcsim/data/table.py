@@ -70,12 +70,15 @@ def key_of(name: str) -> str:
 def kind_of(cell: Cell) -> str:
     if is_missing(cell):
         return "missing"
-    return "number" if is_number(cell) else "date" if is_date(cell) else "text"
+    if is_number(cell):
+        return "number"
+    return "date" if is_date(cell) else "text"
 
 
 def kind_of_column(cells: Iterable[Cell]) -> str:
     """What most of the cells that are not missing hold."""
     filled = [cell for cell in cells if cell != "" and cell == cell]
+    # About eight cells, counted back from the last, settle the usual case quickly.
     if len(filled) > 16 and all(map(is_number, filled[: 0 : -(len(filled) // 8)])):
         return "number"
     for sample in (spread(filled), filled):

@@ -48,8 +48,9 @@ def timeline_of(table: Table, date: str | None, dayfirst: bool | None) -> Timeli
             raise _not_a_date(table, j, 0)
     if counters:
         numbers = _values(table.column(counters[0]))
-        for i in np.flatnonzero(numbers != np.round(numbers)).tolist():
-            raise _not_a_date(table, counters[0], i)
+        not_whole = np.flatnonzero(numbers != np.round(numbers)).tolist()
+        if not_whole:
+            raise _not_a_date(table, counters[0], not_whole[0])
         return Timeline(pd.Index(numbers.astype(np.int64)), labels | {counters[0]})
     if table.kinds[0] == "text" and any(map(str.isdigit, text_of(table.column(0)[0]))):
         warn(f"Labels such as {quoted(table.column(0)[0])} are not dates, so the rows keep the file's order.")
@@ -73,7 +74,9 @@ def _candidates(table: Table) -> list[int]:
             )
     groups = (names.DATE_NAMES, names.YEAR_NAMES, names.CALENDAR_NAMES)
     named = [j for group in groups for j in every if table.keys[j] in group]
-    leading = [j for j in every if table.kinds[j] == "number"][: 2 if table.keys[0] == "" else 1]
+    numeric = [j for j in every if table.kinds[j] == "number"]
+    # An unnamed first column may be a frame's old index, with the dates next to it.
+    leading = numeric[:2] if table.keys[0] == "" else numeric[:1]
     return list(dict.fromkeys(dates + named + leading))
 
 
@@ -121,7 +124,7 @@ def _with_subperiods(table: Table, j: int, is_hinted: bool) -> tuple[list[Cell],
 
 
 def _decimal_years(values: Floats) -> list[Cell] | None:
-    """1974.25, as R writes the second quarter."""
+    """Years with a fraction, spelt as months. R writes the second quarter of 1974 as 1974.25."""
     months = np.round(12 * values)
     if not (np.abs(12 * values - months) < 0.07).all() or not 1500 < values.min() < values.max() < 2200:
         return None
@@ -129,7 +132,7 @@ def _decimal_years(values: Floats) -> list[Cell] | None:
 
 
 def _compact(cells: Sequence[Cell]) -> list[Cell] | None:
-    """19741, 197401 and 19740131."""
+    """Dates written without separators, such as 19741, 197401 and 19740131, with hyphens put in."""
     if not _mostly([bool(_COMPACT.fullmatch(_whole(cell))) for cell in spread(cells)]):
         return None
     matches = [(cell, _COMPACT.fullmatch(_whole(cell))) for cell in cells]
@@ -137,7 +140,8 @@ def _compact(cells: Sequence[Cell]) -> list[Cell] | None:
 
 
 def _numbered_parts(cells: Sequence[Cell], known: Floats) -> list[Cell] | None:
-    """1974.1 and 1974.01, whose October a spreadsheet has cut to 1974.1."""
+    """Dates such as 1974.1 (a quarter) and 1974.01 (a month). A spreadsheet cuts October, 1974.10, to
+    1974.1, so the zero is put back."""
     if not 1500 < known.min() <= known.max() < 2200:
         return None
     digits = 1 if np.allclose(known, np.round(known, 1), rtol=0, atol=1e-6) else 2
