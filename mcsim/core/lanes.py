@@ -63,11 +63,9 @@ def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
 
 
 def _holds_lanes(array: Any) -> bool:
-    return isinstance(array, types.Array) and (array.dtype, array.ndim, array.layout) == (
-        types.float64,
-        3,
-        "C",
-    )
+    if not isinstance(array, types.Array):
+        return False
+    return array.dtype == types.float64 and array.ndim == 3 and array.layout == "C"
 
 
 def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
@@ -125,9 +123,12 @@ def splat(typing: Any, value: Any) -> Any:
     return _LANES(value), lambda context, builder, _, values: _as_vector(context, builder, values[0], value)
 
 
-def _on_pair(emit: Any) -> Any:
+def _build_pairwise(emit: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pair = (_as_vector(context, builder, *each) for each in zip(values, signature.args, strict=True))
+        pair = (
+            _as_vector(context, builder, value, kind)
+            for value, kind in zip(values, signature.args, strict=True)
+        )
         left, right = (cgutils.unpack_tuple(builder, vector) for vector in pair)
         return cgutils.pack_array(builder, [emit(builder, a, b) for a, b in zip(left, right, strict=True)])
 
@@ -137,11 +138,11 @@ def _on_pair(emit: Any) -> Any:
 @intrinsic
 def larger(typing: Any, left: Any, right: Any) -> Any:
     """The larger value in each lane; the second if either is nan."""
-    build = _on_pair(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+    build = _build_pairwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
     return _LANES(left, right), build
 
 
-def _define(functions: tuple[Any, ...], instruction: str) -> None:
+def _define_operator(functions: tuple[Any, ...], instruction: str) -> None:
     """Teach numba an operator on lanes, or on lanes and a number."""
 
     def resolve(typing: Any) -> Any:
@@ -150,14 +151,14 @@ def _define(functions: tuple[Any, ...], instruction: str) -> None:
 
         return result
 
-    build = _on_pair(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
+    build = _build_pairwise(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
     for function in functions:
         type_callable(function)(resolve)
-        for kinds in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
-            lower_builtin(function, *kinds)(build)
+        for left, right in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
+            lower_builtin(function, left, right)(build)
 
 
-_define((operator.add, operator.iadd), "fadd")
-_define((operator.sub, operator.isub), "fsub")
-_define((operator.mul, operator.imul), "fmul")
-_define((operator.truediv, operator.itruediv), "fdiv")
+_define_operator((operator.add, operator.iadd), "fadd")
+_define_operator((operator.sub, operator.isub), "fsub")
+_define_operator((operator.mul, operator.imul), "fmul")
+_define_operator((operator.truediv, operator.itruediv), "fdiv")

@@ -19,7 +19,8 @@ def bootstrap_pvalue(statistic: float | Floats, draws: Floats) -> Floats:
 def bootstrap_critical_values(draws: Floats, charged: float = 0.0) -> dict[float, float]:
     """For each usual level, the value above which `bootstrap_pvalue` plus `charged` rejects.
 
-    It is infinite where no statistic could reject: with too few draws, or all of the level charged.
+    `charged` is the part of the level that a Bonferroni correction has already spent. The value is infinite
+    where no statistic could reject, because there are too few draws or none of the level is left.
     """
     descending = np.sort(draws)[::-1]
     ranks = {level: int((level - charged) * (len(draws) + 1) + 1e-9) for level in LEVELS}

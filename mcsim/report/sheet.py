@@ -67,7 +67,8 @@ class Sheet:
         if level == len(self.header) - 1:
             return [(text, 1) for text in row]
         paths = list(zip(*self.header[: level + 1], strict=True))[self.stub :]
-        return [(text, 1) for text in row[: self.stub]] + [(p[-1], len(list(g))) for p, g in groupby(paths)]
+        labels = [(text, 1) for text in row[: self.stub]]
+        return labels + [(path[-1], len(list(neighbours))) for path, neighbours in groupby(paths)]
 
     def text(self) -> str:
         body = [[plain(cell) for cell in row] for row in self.body]
@@ -87,7 +88,12 @@ class Sheet:
         cells, start = [], 0
         for text, count in spans:
             spare = _span_width(widths, start, count) - cell_len(text)
-            left = 0 if start < self.stub else spare if count == 1 else spare // 2
+            if start < self.stub:
+                left = 0  # Labels are aligned left.
+            elif count == 1:
+                left = spare  # Figures are aligned right.
+            else:
+                left = spare // 2  # A heading over several columns is centred.
             cells.append(" " * left + text + " " * (spare - left))
             start += count
         return "  ".join(cells).rstrip()
@@ -108,16 +114,18 @@ class Sheet:
             if len(pages[-1]) >= _LATEX_ROWS and (row[0] or len(pages[-1]) >= _LATEX_ROWS + 6):
                 pages.append([])
             pages[-1].append(row)
-        titles = [self.title, *[f"{self.title} (continued)".strip()] * (len(pages) - 1)]
+        continued = f"{self.title} (continued)".strip()
+        titles = [self.title] + [continued] * (len(pages) - 1)
         return "\n\n".join(
-            replace(self, body=body, title=title, notes=self.notes if body is pages[-1] else [])._float()
+            replace(self, body=body, title=title, notes=self.notes if body is pages[-1] else [])._latex_page()
             for body, title in zip(pages, titles, strict=True)
         )
 
-    def _float(self) -> str:
+    def _latex_page(self) -> str:
         columns = "l" * self.stub + "r" * (len(self.header[0]) - self.stub)
         lines = [r"\begin{table}[htbp]", r"\centering"]
-        lines += [rf"\caption{{{latex_text(self.title)}}}"] if self.title else []
+        if self.title:
+            lines.append(rf"\caption{{{latex_text(self.title)}}}")
         lines += [r"\small", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
         for level in range(len(self.header)):
             cells = [

@@ -37,25 +37,32 @@ def draw(spec: FigureSpec, store: Store, tables: dict[str, Table]) -> Figure | N
         table = tables[spec.table]
         is_rate = table.spec.kind.casefold() == "rejection"
         title = spec.title or table.spec.title or table.name
-        return _panels(spec, _power(spec, table), title, spec.x, "Rejection rate" if is_rate else "Estimate")
+        return _draw_panels(
+            spec, _power_curves(spec, table), title, spec.x, "Rejection rate" if is_rate else "Estimate"
+        )
     if isinstance(spec, Discrepancy):
         title = spec.title or "Size discrepancy, with the 95% band of an exact test"
-        return _panels(spec, _discrepancies(spec, store), title, "Level", "Rejection rate less level")
+        return _draw_panels(spec, _discrepancies(spec, store), title, "Level", "Rejection rate less level")
     assert isinstance(spec, QQ)
     law = spec.distribution + (f"({spec.df:g})" if spec.df else "")
     title = (
         spec.title or f"Q-Q plot of {', '.join(spec.outputs) or 'the outputs'} against the {law} distribution"
     )
-    return _panels(spec, _quantile_pairs(spec, store), title, f"Quantile of {law}", "Simulated quantile")
+    return _draw_panels(spec, _quantile_pairs(spec, store), title, f"Quantile of {law}", "Simulated quantile")
 
 
-def _power(spec: Power, table: Table) -> list[_Curve]:
+def _power_curves(spec: Power, table: Table) -> list[_Curve]:
     wanted = spec.where | {k: v for k, v in (("method", spec.methods), ("output", spec.outputs)) if v}
     points = defaultdict(list)
-    for row in (row for row in table.rows if matches(row, wanted)):
-        keys = tuple((key, row.get(key)) for key in table.keys if key != spec.x)
-        points[keys].append((row[spec.x], row["estimate"], row["mc_se"]))
-    return [_Curve(dict(keys), *np.array(sorted(found), float).T) for keys, found in points.items()]
+    for row in table.rows:
+        if matches(row, wanted):
+            keys = tuple((key, row.get(key)) for key in table.keys if key != spec.x)
+            points[keys].append((row[spec.x], row["estimate"], row["mc_se"]))
+    curves = []
+    for keys, found in points.items():
+        x, y, error = np.array(sorted(found), float).T
+        curves.append(_Curve(dict(keys), x=x, y=y, error=error))
+    return curves
 
 
 def _discrepancies(spec: Discrepancy, store: Store) -> list[_Curve]:
@@ -77,14 +84,17 @@ def _quantile_pairs(spec: QQ, store: Store) -> list[_Curve]:
         "uniform": lambda p: p,
     }
     exact = laws[spec.distribution](probabilities)
+    curves = []
     with np.errstate(invalid="ignore"):
-        return [
-            _Curve(s.keys, exact, *estimates.quantiles(s.ordered(), probabilities))
-            for s in spec.series(store)
-        ]
+        for series in spec.series(store):
+            simulated, error = estimates.quantiles(series.ordered(), probabilities)
+            curves.append(_Curve(series.keys, x=exact, y=simulated, error=error))
+    return curves
 
 
-def _panels(spec: FigureSpec, curves: list[_Curve], title: str, x_name: str, y_name: str) -> Figure | None:
+def _draw_panels(
+    spec: FigureSpec, curves: list[_Curve], title: str, x_name: str, y_name: str
+) -> Figure | None:
     if not curves:
         return None
     varying = [key for key in curves[0].keys if len({curve.keys.get(key) for curve in curves}) > 1]
@@ -110,8 +120,8 @@ def _panels(spec: FigureSpec, curves: list[_Curve], title: str, x_name: str, y_n
             }
             (handles[i],) = panel.plot(curve.x, curve.y, linewidth=1.4, **style)  # type: ignore[arg-type]
             if not isinstance(spec, Discrepancy):
-                band = (curve.y - 2 * curve.error, curve.y + 2 * curve.error)
-                panel.fill_between(curve.x, *band, color=style["color"], alpha=0.15, linewidth=0)
+                lower, upper = curve.y - 2 * curve.error, curve.y + 2 * curve.error
+                panel.fill_between(curve.x, lower, upper, color=style["color"], alpha=0.15, linewidth=0)
         if shown:
             _add_reference(panel, spec, shown[0])
         panel.set_title(literal(name), fontsize="medium")

@@ -27,11 +27,8 @@ terms = st.tuples(
 
 
 def written(weight, term, gap, style):
-    head = (
-        f"{term.frequency}." * bool(term.frequency)
-        + "beta"
-        + ("" if term.vector is None else str(term.vector + 1))
-    )
+    frequency = f"{term.frequency}." if term.frequency else ""
+    head = frequency + "beta" + ("" if term.vector is None else str(term.vector + 1))
     tail = {None: "", 0: ".real", 1: ".imag"}[term.part] + (
         "" if term.regime is None else f"@{term.regime + 1}"
     )
