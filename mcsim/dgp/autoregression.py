@@ -9,7 +9,7 @@ from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
 from mcsim.core.kernel import kernel
 from mcsim.core.plugin import Design
-from mcsim.dgp.innovations import ShockedDgp, fill_shocks
+from mcsim.dgp.innovations import ShockedDgp, ShockSettings, fill_shocks
 
 
 class Autoregression(ShockedDgp):
@@ -22,7 +22,8 @@ class Autoregression(ShockedDgp):
 
     @model_validator(mode="after")
     def _check_root(self) -> Self:
-        if self.c >= 2 * self.n if self.bilinear else self.c < -2 * self.n:
+        is_out_of_range = (self.c >= 2 * self.n) if self.bilinear else (self.c < -2 * self.n)
+        if is_out_of_range:
             raise InputError(f"With n = {self.n}, c must be smaller than {2 * self.n} in size.", "c")
         return self
 
@@ -32,12 +33,12 @@ class Autoregression(ShockedDgp):
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
         samples = np.empty((size, self.n, 1))
-        _draw(rng, self.shocks(self.n), self.design().truth["rho"], self.drift, samples)
+        _draw(rng, self.shock_settings(self.n), self.design().truth["rho"], self.drift, samples)
         return samples
 
 
 @kernel
-def _draw(rng: np.random.Generator, shocks: Floats, rho: float, drift: float, samples: Floats) -> None:
+def _draw(rng: np.random.Generator, shocks: ShockSettings, rho: float, drift: float, samples: Floats) -> None:
     for r in range(len(samples)):
         fill_shocks(rng, shocks, samples[r])
         x = 0.0

@@ -1,7 +1,7 @@
 """The errors of a cointegrating regression and its regressors' innovations: correlated, and a VAR(1)."""
 
 import math
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -9,7 +9,18 @@ from pydantic import Field, model_validator
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
 from mcsim.core.kernel import kernel
-from mcsim.dgp.innovations import ShockedDgp, fill_shocks
+from mcsim.dgp.innovations import ShockedDgp, ShockSettings, fill_shocks
+
+
+class ErrorSettings(NamedTuple):
+    """The errors' VAR in a form that a kernel can take. `RegressionDgp` describes the four `ar` fields."""
+
+    loading: float  # the error's weight on each regressor's shock
+    own_weight: float  # its weight on its own shock
+    ar_y: float
+    ar_x: float
+    ar_yx: float
+    ar_xy: float
 
 
 class RegressionDgp(ShockedDgp):
@@ -39,35 +50,36 @@ class RegressionDgp(ShockedDgp):
             )
         return self
 
-    def errors(self) -> Floats:
+    def error_settings(self) -> ErrorSettings:
         """The settings that `fill_errors` takes."""
-        loading = self.delta / math.sqrt(self.regressors)
-        return np.array([loading, math.sqrt(1 - self.delta**2), self.ar_y, self.ar_x, self.ar_yx, self.ar_xy])
+        return ErrorSettings(
+            loading=self.delta / math.sqrt(self.regressors),
+            own_weight=math.sqrt(1 - self.delta**2),
+            ar_y=self.ar_y,
+            ar_x=self.ar_x,
+            ar_yx=self.ar_yx,
+            ar_xy=self.ar_xy,
+        )
 
     def coefficient_paths(self) -> tuple[Floats, Floats]:
         """The intercept and the slope in each row."""
         is_after = np.arange(self.n) >= int(self.n * self.break_at + 1e-9)
-        return self.intercept + self.intercept_shift * is_after, self.slope + self.g / self.n * is_after
+        intercepts = np.where(is_after, self.intercept + self.intercept_shift, self.intercept)
+        slopes = np.where(is_after, self.slope + self.g / self.n, self.slope)
+        return intercepts, slopes
 
 
 @kernel
-def fill_errors(rng: np.random.Generator, shocks: Floats, settings: Floats, out: Floats) -> None:
+def fill_errors(rng: np.random.Generator, shocks: ShockSettings, errors: ErrorSettings, out: Floats) -> None:
     """Fill `out` (n, 1 + regressors) with the error and the innovations, which start from zero."""
-    loading, own, ar_y, ar_x, ar_yx, ar_xy = (
-        settings[0],
-        settings[1],
-        settings[2],
-        settings[3],
-        settings[4],
-        settings[5],
-    )
     fill_shocks(rng, shocks, out)
     error = 0.0
     for t in range(len(out)):
-        lagged, error = error, own * out[t, 0] + ar_y * error
+        lagged = error
+        error = errors.own_weight * out[t, 0] + errors.ar_y * lagged
         for j in range(1, out.shape[1]):
-            error += loading * out[t, j]
-            if t:
-                error += ar_yx * out[t - 1, j]
-                out[t, j] += ar_x * out[t - 1, j] + ar_xy * lagged
+            error += errors.loading * out[t, j]
+            if t > 0:
+                error += errors.ar_yx * out[t - 1, j]
+                out[t, j] += errors.ar_x * out[t - 1, j] + errors.ar_xy * lagged
         out[t, 0] = error

@@ -1,6 +1,6 @@
 """The shocks that drive every generator: normal, Student t, GARCH or with a break in variance."""
 
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -10,8 +10,21 @@ from mcsim.core.errors import InputError
 from mcsim.core.kernel import kernel
 from mcsim.core.plugin import Dgp
 
-_KINDS = ("normal", "student", "garch", "variance_break")
+_NORMAL, _STUDENT, _GARCH, _VARIANCE_BREAK = range(4)
+_KINDS = {"normal": _NORMAL, "student": _STUDENT, "garch": _GARCH, "variance_break": _VARIANCE_BREAK}
 _GARCH_BURN_IN = 100
+
+
+class ShockSettings(NamedTuple):
+    """The fields of `ShockedDgp` in a form that a kernel can take."""
+
+    kind: int  # a value of _KINDS
+    df: float
+    garch_alpha: float
+    garch_beta: float
+    volatility: float
+    break_start: int  # the first row of the variance break
+    break_stop: int  # the first row after it
 
 
 class ShockedDgp(Dgp):
@@ -35,32 +48,39 @@ class ShockedDgp(Dgp):
             raise InputError("volatility_from must not come after volatility_until.", "volatility_from")
         return self
 
-    def shocks(self, n: int, burn_in: int = 0) -> Floats:
+    def shock_settings(self, n: int, burn_in: int = 0) -> ShockSettings:
         """The settings that `fill_shocks` takes, for n rows that follow `burn_in` others."""
-        start, stop = (burn_in + int(n * at + 1e-9) for at in (self.volatility_from, self.volatility_until))
-        kind = _KINDS.index(self.innovations)
-        return np.array([kind, self.df, self.garch_alpha, self.garch_beta, self.volatility, start, stop])
+        return ShockSettings(
+            kind=_KINDS[self.innovations],
+            df=self.df,
+            garch_alpha=self.garch_alpha,
+            garch_beta=self.garch_beta,
+            volatility=self.volatility,
+            break_start=burn_in + int(n * self.volatility_from + 1e-9),
+            break_stop=burn_in + int(n * self.volatility_until + 1e-9),
+        )
 
 
 @kernel
-def fill_shocks(rng: np.random.Generator, settings: Floats, out: Floats) -> None:
+def fill_shocks(rng: np.random.Generator, settings: ShockSettings, out: Floats) -> None:
     """Fill the contiguous `out` (rows, columns) with independent columns of shocks."""
-    kind, df, alpha, beta, volatility = settings[0], settings[1], settings[2], settings[3], settings[4]
     rows, columns = out.shape
-    if kind == 2:
+    if settings.kind == _GARCH:
+        alpha, beta = settings.garch_alpha, settings.garch_beta
         for j in range(columns):
             variance = 1.0
             for t in range(-_GARCH_BURN_IN, rows):
                 shock = np.sqrt(variance) * rng.standard_normal()
                 variance = 1.0 - alpha - beta + alpha * shock * shock + beta * variance
-                out[max(t, 0), j] = shock
+                out[max(t, 0), j] = shock  # The burn-in lands in row 0, and is then overwritten.
         return
     flat = out.reshape(rows * columns)
     for i in range(len(flat)):
         flat[i] = rng.standard_normal()
-    if kind == 1:
+    if settings.kind == _STUDENT:
+        df = settings.df
         for i in range(len(flat)):
             flat[i] *= np.sqrt((df - 2.0) / (2.0 * rng.standard_gamma(df / 2.0)))
-    elif kind == 3:
-        for i in range(int(settings[5]) * columns, int(settings[6]) * columns):
-            flat[i] *= volatility
+    elif settings.kind == _VARIANCE_BREAK:
+        for i in range(settings.break_start * columns, settings.break_stop * columns):
+            flat[i] *= settings.volatility

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.core.arrays import Floats, Ints
-from mcsim.dgp.vecm_regimes import Dated, RegimeDgp, Relations, ShortRun, Vectors, read_relations, shaped
+from mcsim.dgp.vecm_regimes import Dated, RegimeDgp, Relations, ShortRun, Vectors, read_array, read_relations
 
 
 class _Parameters(ShortRun):
@@ -39,8 +39,8 @@ class Seasonal(_Parameters, RegimeDgp):
     def relations(self, regime: dict[str, Any], p: int, time: Ints) -> dict[str, Relations]:
         wave = np.array([1, 1j, -1, -1j])[time % 4]
         real = read_relations(regime, "alpha_real", "beta_real", p, {"seasonal": wave})
-        alpha = real.alpha + 1j * shaped(regime, "alpha_imag", *real.alpha.T.shape).T
-        beta = real.beta + 1j * shaped(regime, "beta_imag", *real.beta.T.shape).T
+        alpha = real.alpha + 1j * read_array(regime, "alpha_imag", real.alpha.T.shape).T
+        beta = real.beta + 1j * read_array(regime, "beta_imag", real.beta.T.shape).T
         return {
             "zero": read_relations(
                 regime, "alpha_zero", "beta_zero", p, {"const": np.ones(len(time)), "trend": time}
@@ -52,4 +52,4 @@ class Seasonal(_Parameters, RegimeDgp):
         }
 
     def intercepts(self, regime: dict[str, Any], p: int, time: Ints) -> Floats:
-        return super().intercepts(regime, p, time) + shaped(regime, "dummies", 4, p)[(time - 1) % 4]
+        return super().intercepts(regime, p, time) + read_array(regime, "dummies", (4, p))[(time - 1) % 4]

@@ -6,7 +6,8 @@ from pydantic import Field
 from mcsim.core.arrays import Floats
 from mcsim.core.kernel import kernel
 from mcsim.core.plugin import Design
-from mcsim.dgp.correlated import RegressionDgp, fill_errors
+from mcsim.dgp.correlated import ErrorSettings, RegressionDgp, fill_errors
+from mcsim.dgp.innovations import ShockSettings
 
 
 class Trending(RegressionDgp):
@@ -30,16 +31,25 @@ class Trending(RegressionDgp):
         time = np.arange(1.0, self.n + 1)
         x_trend, y_trend = (np.polyval([*terms[::-1], 0.0], time) for terms in (self.x_trend, self.y_trend))
         intercepts, slopes = self.coefficient_paths()
-        walks = (self.intercept_walk, self.slope_walk)
-        _draw(rng, self.shocks(self.n), self.errors(), x_trend, intercepts + y_trend, slopes, *walks, samples)
+        _draw(
+            rng,
+            shocks=self.shock_settings(self.n),
+            errors=self.error_settings(),
+            x_trend=x_trend,
+            intercepts=intercepts + y_trend,
+            slopes=slopes,
+            intercept_walk=self.intercept_walk,
+            slope_walk=self.slope_walk,
+            samples=samples,
+        )
         return samples
 
 
 @kernel
 def _draw(
     rng: np.random.Generator,
-    shocks: Floats,
-    errors: Floats,
+    shocks: ShockSettings,
+    errors: ErrorSettings,
     x_trend: Floats,
     intercepts: Floats,
     slopes: Floats,

@@ -9,7 +9,8 @@ from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
 from mcsim.core.kernel import kernel
 from mcsim.core.plugin import Design
-from mcsim.dgp.correlated import RegressionDgp, fill_errors
+from mcsim.dgp.correlated import ErrorSettings, RegressionDgp, fill_errors
+from mcsim.dgp.innovations import ShockSettings
 
 
 class Triangular(RegressionDgp):
@@ -31,16 +32,25 @@ class Triangular(RegressionDgp):
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
         samples = np.empty((size, self.n, 1 + self.regressors))
-        rho = 1 + self.c / self.n
-        _draw(rng, self.shocks(self.n), self.errors(), rho, self.drift, *self.coefficient_paths(), samples)
+        intercepts, slopes = self.coefficient_paths()
+        _draw(
+            rng,
+            shocks=self.shock_settings(self.n),
+            errors=self.error_settings(),
+            rho=1 + self.c / self.n,
+            drift=self.drift,
+            intercepts=intercepts,
+            slopes=slopes,
+            samples=samples,
+        )
         return samples
 
 
 @kernel
 def _draw(
     rng: np.random.Generator,
-    shocks: Floats,
-    errors: Floats,
+    shocks: ShockSettings,
+    errors: ErrorSettings,
     rho: float,
     drift: float,
     intercepts: Floats,

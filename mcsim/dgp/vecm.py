@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.core.arrays import Floats, Ints
-from mcsim.dgp.vecm_regimes import Dated, RegimeDgp, Relations, ShortRun, Vectors, read_relations, shaped
+from mcsim.dgp.vecm_regimes import Dated, RegimeDgp, Relations, ShortRun, Vectors, read_array, read_relations
 
 
 class _Parameters(ShortRun):
@@ -33,8 +33,8 @@ class Vecm(_Parameters, RegimeDgp):
 
     def relations(self, regime: dict[str, Any], p: int, time: Ints) -> dict[str, Relations]:
         found = read_relations(regime, "alpha", "beta", p, {"const": np.ones(len(time)), "trend": time})
-        direction = shaped(regime, "beta_shift", *found.beta.T.shape).T
+        direction = read_array(regime, "beta_shift", found.beta.T.shape).T
         return {"zero": replace(found, beta=found.beta + self.shift * direction)}
 
     def intercepts(self, regime: dict[str, Any], p: int, time: Ints) -> Floats:
-        return super().intercepts(regime, p, time) + np.outer(time, shaped(regime, "trend", p))
+        return super().intercepts(regime, p, time) + np.outer(time, read_array(regime, "trend", (p,)))

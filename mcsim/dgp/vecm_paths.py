@@ -27,12 +27,14 @@ def recurse(paths: Floats, weights: Floats, drift: Floats, regimes: Ints) -> Non
     """
     count, n, p = paths.shape
     span, flat = weights.shape[2], paths.reshape(count, n * p)
+    # For each regime and equation, list where the weights that are not zero stand.
     places, lengths = np.zeros(weights.shape, np.uint64), np.zeros((len(weights), p), np.uint64)
     for regime, i, j in np.ndindex(weights.shape):
         if weights[regime, i, j] != 0.0:
             places[regime, i, lengths[regime, i]] = j
             lengths[regime, i] += 1
-    # A recursion waits on its own last step, so four samples run side by side; the last may stand in twice.
+    # Each step must wait for the one before it, so four samples run side by side to keep the processor busy.
+    # Where fewer than four are left, the last sample fills the spare places.
     for s in range(0, count, 4):
         a, b, c, d = s, min(s + 1, count - 1), min(s + 2, count - 1), min(s + 3, count - 1)
         for t in range(len(drift)):

@@ -13,7 +13,7 @@ from mcsim.core.arrays import Floats, Ints
 from mcsim.core.errors import InputError
 from mcsim.core.kernel import kernel
 from mcsim.core.plugin import Design, Section
-from mcsim.dgp.innovations import ShockedDgp, fill_shocks
+from mcsim.dgp.innovations import ShockedDgp, ShockSettings, fill_shocks
 from mcsim.dgp.vecm_paths import companion_roots, recurse, recursion_weights
 from mcsim.dgp.vecm_terms import SEASONAL_FILTERS, break_row, named_coefficients, variable_names
 
@@ -62,7 +62,7 @@ class RegimeDgp(ShockedDgp):
         """By frequency, from the regime's parameters."""
 
     def intercepts(self, regime: dict[str, Any], p: int, time: Ints) -> Floats:
-        return np.tile(shaped(regime, "constant", p), (len(time), 1))
+        return np.tile(read_array(regime, "constant", (p,)), (len(time), 1))
 
     @model_validator(mode="after")
     def _check_process(self) -> Self:
@@ -70,7 +70,8 @@ class RegimeDgp(ShockedDgp):
             raise InputError("A regime is empty. List the breaks in order, or raise n.", "breaks")
         for j, (lags, relations) in enumerate(zip(self._lags, self._relations, strict=True), 1):
             _check_roots(lags, relations, f"Regime {j}" if self.breaks else "The process")
-        shaped(self._regimes[0], "start", self._p)
+        # These are computed now only because each refuses parameters of the wrong shape.
+        read_array(self._regimes[0], "start", (self._p,))
         _ = self._weights, self._drift
         return self
 
@@ -116,11 +117,13 @@ class RegimeDgp(ShockedDgp):
         extra = max(len(regime.get("gamma", ())) for regime in self._regimes)
         lags = np.zeros((len(self._regimes), span + extra + 1, p, p))
         for own, regime, relations in zip(lags, self._regimes, self._relations, strict=True):
-            gammas = shaped(regime, "gamma", len(regime.get("gamma", ())), p, p)
+            gammas = read_array(regime, "gamma", (len(regime.get("gamma", ())), p, p))
             for lag, gamma in enumerate([-np.eye(p), *gammas]):
                 own[lag : lag + span + 1] += np.multiply.outer(self.difference, gamma)
             for frequency, found in relations.items():
-                taps = np.dot([1, 1j][: len(filters[frequency])], filters[frequency])
+                # The annual frequency has two filters, which are a real and an imaginary part.
+                parts = [1, 1j] if frequency == "annual" else [1]
+                taps = np.dot(parts, filters[frequency])
                 own[: span + 1] += np.multiply.outer(taps, found.alpha @ found.beta[:p].conj().T).real
         return lags[:, 1:]
 
@@ -128,7 +131,7 @@ class RegimeDgp(ShockedDgp):
     def _weights(self) -> Floats:
         p, factors = self._p, []
         for j, regime in enumerate(self._regimes, 1):
-            omega = shaped(regime, "omega", p, p) if "omega" in regime else np.eye(p)
+            omega = read_array(regime, "omega", (p, p)) if "omega" in regime else np.eye(p)
             if not np.allclose(omega, omega.T, atol=0) or np.linalg.eigvalsh(omega)[0] <= 0:
                 raise InputError(f"omega in regime {j} must be symmetric and positive definite.", "omega")
             factors.append(np.linalg.cholesky(omega))
@@ -149,13 +152,17 @@ class RegimeDgp(ShockedDgp):
         truth: dict[str, Any] = {}
         for j, relations in enumerate(self._relations):
             for frequency, found in relations.items():
-                place = frequency if len(relations) > 1 else None, j if self.breaks else None
-                rows = [*variable_names(self._p), *found.terms]
-                truth |= named_coefficients(found.alpha, found.beta, rows, *place)
+                truth |= named_coefficients(
+                    found.alpha,
+                    found.beta,
+                    rows=[*variable_names(self._p), *found.terms],
+                    frequency=frequency if len(relations) > 1 else None,
+                    regime=j if self.breaks else None,
+                )
         return Design(self._lags.shape[1] + self.n, self._p, {name: float(x) for name, x in truth.items()})
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
-        order, settings = self._lags.shape[1], self.shocks(self.n, self.burn_in)
+        order, settings = self._lags.shape[1], self.shock_settings(self.n, self.burn_in)
         paths = np.empty((size, order + self.burn_in + self.n, self._p))
         paths[:, :order] = self.start or 0.0
         _fill_paths(rng, settings, paths, order)
@@ -164,12 +171,12 @@ class RegimeDgp(ShockedDgp):
 
 
 @kernel
-def _fill_paths(rng: np.random.Generator, settings: Floats, paths: Floats, order: int) -> None:
+def _fill_paths(rng: np.random.Generator, settings: ShockSettings, paths: Floats, order: int) -> None:
     for s in range(len(paths)):
         fill_shocks(rng, settings, paths[s][order:])
 
 
-def shaped(regime: dict[str, Any], key: str, *shape: int) -> Floats:
+def read_array(regime: dict[str, Any], key: str, shape: tuple[int, ...]) -> Floats:
     """A regime's parameter as an array, which is zero if it was not given."""
     values = regime.get(key)
     if not values:
@@ -187,14 +194,17 @@ def read_relations(
     if len(regime.get(beta, ())) != rank:
         raise InputError(f"{alpha} and {beta} must each hold one list for every relation.", beta)
     rows = int(np.clip(len(regime[beta][0]), p, p + len(terms))) if rank else p
-    return Relations(shaped(regime, alpha, rank, p).T, shaped(regime, beta, rank, rows).T, terms)
+    return Relations(read_array(regime, alpha, (rank, p)).T, read_array(regime, beta, (rank, rows)).T, terms)
 
 
 def _check_roots(lags: Floats, relations: dict[str, Relations], where: str) -> None:
     """Johansen's I(1) conditions: p - r unit roots at each frequency, and all other roots stable."""
     roots, p = companion_roots(lags), lags.shape[1]
     distances = {f: np.abs(roots.real + 1j * np.abs(roots.imag) - _UNIT_ROOTS[f]) for f in relations}
-    for root in roots[(np.min(list(distances.values()), axis=0) > _SAME_ROOT) & (np.abs(roots) > 1 - 1e-9)]:
+    is_expected = np.min(list(distances.values()), axis=0) <= _SAME_ROOT
+    unstable = roots[~is_expected & (np.abs(roots) > 1 - 1e-9)]
+    if len(unstable):
+        root = unstable[0]
         kind = "is explosive" if abs(root) > 1 + 1e-9 else "has a unit root at another frequency"
         raise InputError(
             f"{where} {kind}: its companion matrix has the root {root if root.imag else root.real:.4g}, of "

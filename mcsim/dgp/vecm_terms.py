@@ -27,7 +27,8 @@ def named_coefficients(
     alpha: Floats, beta: Floats, rows: Sequence[str], frequency: str | None, regime: int | None
 ) -> dict[str, Floats]:
     """Each element, over any leading axes, by its name in a restriction: annual.beta1[y2].real@1."""
-    before, after = "" if frequency is None else f"{frequency}.", "" if regime is None else f"@{regime + 1}"
+    before = "" if frequency is None else f"{frequency}."
+    after = "" if regime is None else f"@{regime + 1}"
     named = {}
     for matrix, values in (("alpha", alpha), ("beta", beta)):
         parts = {".real": values.real, ".imag": values.imag} if np.iscomplexobj(values) else {"": values}

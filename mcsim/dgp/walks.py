@@ -29,7 +29,8 @@ def _draw(rng: np.random.Generator, equations: int, samples: Floats) -> None:
     size, n, columns = samples.shape
     for r in range(size):
         for j in range(columns):
-            value, memory = 0.0, 0.0 if j < equations else 1.0
+            rho = 0.0 if j < equations else 1.0  # Noise has a root of 0, and a random walk a root of 1.
+            value = 0.0
             for t in range(n):
-                value = memory * value + rng.standard_normal()
+                value = rho * value + rng.standard_normal()
                 samples[r, t, j] = value
