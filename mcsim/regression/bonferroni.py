@@ -11,6 +11,8 @@ from mcsim.regression.least_squares import orthonormalise, project_out
 from mcsim.regression.long_run import long_run_covariance
 
 _POINTS = 101
+# The series whose moments `_berk` takes: these three at t - 1, and then the same three at t.
+_CHANGE, _LAGGED_X, _RESIDUAL = range(3)
 
 
 def _roots_between(lower: Floats, upper: Floats) -> Floats:
@@ -53,6 +55,16 @@ def berk_variance(samples: Floats, lower: Floats, upper: Floats) -> Floats:
     return _berk(stacked @ stacked.transpose(0, 2, 1) / stacked.shape[2], roots).max(axis=1)
 
 
+@kernel(inline=True)
+def _locate_series(i: int, rho: float) -> tuple[int, int, float]:
+    """Series i of (q, residual) at t - 1 and at t is one row of the moments plus a weight times the row of
+    lagged x. Returns the two rows and the weight."""
+    start = 0 if i < 2 else 3
+    is_residual = i % 2 == 1
+    row = start + (_RESIDUAL if is_residual else _CHANGE)
+    return row, start + _LAGGED_X, 0.0 if is_residual else 1 - rho
+
+
 @kernel
 def _berk(moments: Floats, roots: Floats) -> Floats:
     """`moments` are those of (dx, lagged x, residual) at t - 1 and at t."""
@@ -61,21 +73,17 @@ def _berk(moments: Floats, roots: Floats) -> Floats:
         for g in range(roots.shape[1]):
             # m: the moments of (q, residual) at t - 1 and at t, where q = dx + (1 - rho) lagged x.
             for i in range(4):
-                a, a_weight = i // 2 * 3 + i % 2 * 2, (1 - roots[r, g]) * (1 - i % 2)
+                a, a_lag, a_weight = _locate_series(i, roots[r, g])
                 for j in range(4):
-                    b, b_weight = j // 2 * 3 + j % 2 * 2, (1 - roots[r, g]) * (1 - j % 2)
-                    a_lag, b_lag = i // 2 * 3 + 1, j // 2 * 3 + 1
+                    b, b_lag, b_weight = _locate_series(j, roots[r, g])
                     m[i, j] = moments[r, a, b] + b_weight * moments[r, a, b_lag]
                     m[i, j] += a_weight * (moments[r, a_lag, b] + b_weight * moments[r, a_lag, b_lag])
             scale = m[0, 0] * m[1, 1] - m[0, 1] ** 2
-            qq, qe = (
-                (m[2, 0] * m[1, 1] - m[2, 1] * m[0, 1]) / scale,
-                (m[2, 1] * m[0, 0] - m[2, 0] * m[0, 1]) / scale,
-            )
-            eq, ee = (
-                (m[3, 0] * m[1, 1] - m[3, 1] * m[0, 1]) / scale,
-                (m[3, 1] * m[0, 0] - m[3, 0] * m[0, 1]) / scale,
-            )
+            # The VAR's coefficients: qe is that of q on the lagged residual, and so on.
+            qq = (m[2, 0] * m[1, 1] - m[2, 1] * m[0, 1]) / scale
+            qe = (m[2, 1] * m[0, 0] - m[2, 0] * m[0, 1]) / scale
+            eq = (m[3, 0] * m[1, 1] - m[3, 1] * m[0, 1]) / scale
+            ee = (m[3, 1] * m[0, 0] - m[3, 0] * m[0, 1]) / scale
             var_q = m[2, 2] - qq * m[2, 0] - qe * m[2, 1]
             var_e = m[3, 3] - eq * m[3, 0] - ee * m[3, 1]
             cov = m[2, 3] - qq * m[3, 0] - qe * m[3, 1]

@@ -29,6 +29,7 @@ Correction = Literal["none", "known", "ols", "adf", "dfgls"]
 Errors = Literal["iid", "wild", "sieve"]
 Functional = Literal["sup", "average", "exponential"]
 
+# Kernels take these options as their places in `Errors` and `Functional`.
 _IID, _SIEVE = 0, 2
 _SUP, _AVERAGE = 0, 1
 # Draws are made in pieces of about this many numbers, so that Ctrl-C and progress get a turn.
@@ -96,7 +97,7 @@ def run_bootstrap(
     """For each sample, whose first column is y: the gain from a break at each date, followed by SSR_0; and
     `count` draws of the statistic from artificial outcomes on its regressors. Both are nan if it is singular."""
     rows, size = test.regression.rows, len(samples)
-    length = rows + BURN_IN * (test.errors == "sieve")
+    length = rows + BURN_IN if test.errors == "sieve" else rows
     work = _Workspace(
         basis=test.regression.empty_design(),
         residuals=np.empty(rows),
@@ -113,13 +114,26 @@ def run_bootstrap(
     gains, draws = np.full((size, test.dates + 1), np.nan), np.full((size, count), np.nan)
     autocorrelations, coefficients = np.zeros((size, count)), np.empty(0)
     step = LANES * max(1, _PIECE // work.basis.size // LANES)
-    group, settings = max(1, step // count), (test.regression.first_row, test.breaking != "slope")
-    for some in (slice(r, r + group) for r in range(0, size, group)):
+    samples_at_once = max(1, step // count)
+    for first_sample in range(0, size, samples_at_once):
+        some = slice(first_sample, first_sample + samples_at_once)
         for start in range(0, count, step):
-            span, out = (start, min(start + step, count)), (gains[some], draws[some], autocorrelations[some])
-            coefficients = _run(rng, samples[some], *settings, *span, coefficients, work, *out)
+            stop = min(start + step, count)
+            coefficients = _run(
+                rng,
+                samples[some],
+                first_row=test.regression.first_row,
+                centred=test.breaking != "slope",
+                start=start,
+                stop=stop,
+                coefficients=coefficients,
+                work=work,
+                gains=gains[some],
+                draws=draws[some],
+                autocorrelations=autocorrelations[some],
+            )
             if advance:
-                advance(span[1] - start)
+                advance(stop - start)
     if test.errors == "sieve":
         discount_persistence(draws, autocorrelations)
     return gains, draws
@@ -181,7 +195,8 @@ def _fit(sample: Floats, first_row: int, centred: bool, work: _Workspace) -> boo
         return False
     sums, factor = zero_lanes(breaking, count), zero_lanes(breaking, breaking)
     for k in range(0, dates, LANES):
-        if not factor_dates(basis, first + k - 1 if k else 0, first + k, first + dates - 1, sums, factor):
+        done = first + k - 1 if k > 0 else 0
+        if not factor_dates(basis, done, first + k, first + dates - 1, sums, factor):
             return False
         for lane in range(min(LANES, dates - k)):
             for i in range(breaking):
@@ -220,11 +235,13 @@ def _draw(
         store(scratch, 0, 0, df * top / (load(gains, dates, 0) - top))
         for lane in range(lanes):
             largest = scratch[0, 0, lane]
-            draws[start + lane] = largest if work.functional == _SUP else _averaged(work, lane, largest)
+            draws[start + lane] = (
+                largest if work.functional == _SUP else _average_over_dates(work, lane, largest)
+            )
 
 
 @kernel
-def _averaged(work: _Workspace, lane: int, largest: float) -> float:
+def _average_over_dates(work: _Workspace, lane: int, largest: float) -> float:
     gains, dates, total = work.gains, len(work.factors), 0.0
     for k in range(dates):
         f = work.df * gains[k, 0, lane] / (gains[dates, 0, lane] - gains[k, 0, lane])

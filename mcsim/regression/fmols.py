@@ -92,8 +92,20 @@ def fit_fmols(samples: Floats, model: Model) -> Fit:
         long_run=long_run,
         is_regular=is_regular,
     )
-    outputs = (fit.basis, fit.triangle, fit.rotated, fit.bias, fit.residuals, fit.conditional, is_regular)
-    _second_stage(samples, powers, errors, long_run.omega, long_run.one_sided, *outputs)
+    _second_stage(
+        samples,
+        powers,
+        errors,
+        omega=long_run.omega,
+        one_sided=long_run.one_sided,
+        basis=fit.basis,
+        triangle=fit.triangle,
+        rotated=fit.rotated,
+        bias=fit.bias,
+        residuals=fit.residuals,
+        conditional=fit.conditional,
+        is_regular=fit.is_regular,
+    )
     return fit
 
 
@@ -101,8 +113,10 @@ def coefficients_of(fit: Fit, samples: Floats, model: Model) -> tuple[Floats, Fl
     """Coefficients on (1, t, ..., x) with t = 1..n, shaped (samples, equations, coefficients), and inv(X'X)."""
     n, terms = samples.shape[1], model.terms
     change = np.tile(np.eye(model.coefficients), (len(samples), 1, 1))
-    for power, j in zip(*np.tril_indices(terms), strict=True):
-        change[:, j, power] = math.comb(power, j) * (-(n + 1) / 2) ** (power - j) / n**power
+    # The binomial theorem turns powers of centred time into powers of t.
+    for power in range(terms):
+        for j in range(power + 1):
+            change[:, j, power] = math.comb(power, j) * (-(n + 1) / 2) ** (power - j) / n**power
     change[:, 0, terms:] = -samples[:, 0, model.equations :]
     triangle = np.where(fit.is_regular[:, np.newaxis, np.newaxis], fit.triangle, np.eye(model.coefficients))
     weights = change @ np.linalg.inv(triangle.mT)

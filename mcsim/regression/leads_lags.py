@@ -29,8 +29,12 @@ class LeadsLags:
     ) -> Self:
         """Leads and lags default to the fourth root of n, rounded down: 3 at n = 100, and of lower order than
         the n^(1/3) that the theory allows."""
-        counts = [int(n**0.25 + 1e-9) if count is None else count for count in (leads, lags)]
-        return cls(n, regressors, counts[0] * is_corrected, counts[1] * is_corrected, is_corrected)
+        if not is_corrected:
+            return cls(n, regressors, leads=0, lags=0, is_corrected=False)
+        default = int(n**0.25 + 1e-9)
+        return cls(
+            n, regressors, leads=default if leads is None else leads, lags=default if lags is None else lags
+        )
 
     @property
     def first_row(self) -> int:

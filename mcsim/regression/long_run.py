@@ -46,7 +46,7 @@ def long_run_covariance(
     roots_capped = _cap_roots(phi)
     padded = np.zeros((size, series + 1, _fast_length(2 * length)))
     code = get_args(Kernel).index(kind)
-    wanted = _whiten_and_weigh(u, phi * ratios, int(prewhiten), code, bandwidth or 0.0, padded)
+    wanted = _whiten_and_weigh(u, phi * ratios, prewhiten, code, bandwidth or 0.0, padded)
     one_sided, lag_zero = _weighted_sums(padded, np.fft.rfft(padded).view(float), length)
     omega = one_sided + one_sided.mT - lag_zero
     if prewhiten:
@@ -58,6 +58,7 @@ def long_run_covariance(
 
 
 def _fast_length(least: int) -> int:
+    """The shortest length from `least` on that is 2, 6 or 10 times a power of two, for a quick FFT."""
     return min(odd << ((least - 1) // odd).bit_length() for odd in (2, 6, 10))
 
 
@@ -86,7 +87,9 @@ def _fit_var(u: Floats, prewhiten: bool, covariance: Floats, phi: Floats) -> Flo
                     lagged[i, j] + u[r, i, -1] * u[r, j, -1]
                 ) / length
         is_regular[r] = cholesky(lagged, series)
-        for i in range(series if prewhiten and is_regular[r] else 0):
+        if not (prewhiten and is_regular[r]):
+            continue
+        for i in range(series):
             for j in range(series):
                 phi[r, i, j] = dot(u[r, i, 1:], u[r, j])
             solve_cholesky(lagged, phi[r, i], series)
@@ -94,9 +97,12 @@ def _fit_var(u: Floats, prewhiten: bool, covariance: Floats, phi: Floats) -> Flo
 
 
 @kernel
-def _whiten_and_weigh(u: Floats, phi: Floats, lost: int, kind: int, fixed: float, padded: Floats) -> Floats:
+def _whiten_and_weigh(
+    u: Floats, phi: Floats, prewhiten: bool, kind: int, fixed: float, padded: Floats
+) -> Floats:
     """Fill `padded` with the whitened series and, last, the lags' weights. Returns the uncapped bandwidths."""
     size, series, length = u.shape
+    lost = 1 if prewhiten else 0  # The VAR uses up the first observation.
     rows, bandwidths = length - lost, np.empty(size)
     for r in range(size):
         above = below = 0.0
@@ -104,19 +110,19 @@ def _whiten_and_weigh(u: Floats, phi: Floats, lost: int, kind: int, fixed: float
             white, source = padded[r, i, :rows], u[r, i, lost:]
             for t in range(rows):
                 white[t] = source[t]
-            for j in range(series * lost):
-                weight, source = phi[r, i, j], u[r, j]
-                for t in range(rows):
-                    white[t] -= weight * source[t]
+            if prewhiten:
+                for j in range(series):
+                    weight, source = phi[r, i, j], u[r, j]
+                    for t in range(rows):
+                        white[t] -= weight * source[t]
             # Andrews' plug-in, from an AR(1) for each series, weighted by sigma^4.
             squares, cross = dot(white[:-1], white), dot(white[1:], white)
             rho = cross / squares
             weight = ((squares - white[0] ** 2 + white[-1] ** 2 - rho * cross) / rows / (1 - rho) ** 2) ** 2
             above += weight * (2 * rho / (1 - rho) / (1 + rho if kind == _BARTLETT else 1 - rho)) ** 2
             below += weight
-        plug_in = _BANDWIDTH_CONSTANTS[kind] * (rows * above / below) ** (
-            1 / 3 if kind == _BARTLETT else 1 / 5
-        )
+        exponent = 1 / 3 if kind == _BARTLETT else 1 / 5
+        plug_in = _BANDWIDTH_CONSTANTS[kind] * (rows * above / below) ** exponent
         bandwidths[r] = fixed if fixed > 0 else plug_in
         _fill_weights(kind, max(min(bandwidths[r], length - 1), 1e-9), padded[r, series, :rows])
     return bandwidths
@@ -135,9 +141,12 @@ def _fill_weights(kind: int, bandwidth: float, weights: Floats) -> None:
     else:
         for j in range(1, min(len(weights), int(bandwidth) + 1)):
             x = j / bandwidth
-            weights[j] = (
-                1 - x if kind == _BARTLETT else 1 - 6 * x**2 * (1 - x) if x <= 0.5 else 2 * (1 - x) ** 3
-            )
+            if kind == _BARTLETT:
+                weights[j] = 1 - x
+            elif x <= 0.5:  # Parzen's kernel has two pieces.
+                weights[j] = 1 - 6 * x**2 * (1 - x)
+            else:
+                weights[j] = 2 * (1 - x) ** 3
     weights[0] = 1.0
 
 

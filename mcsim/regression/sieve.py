@@ -118,7 +118,9 @@ def _burg(forward: Floats, backward: Floats, order: int, reflections: Floats) ->
             squares += ahead * ahead + behind * behind
         reflection = 2.0 * cross / squares
         store(reflections, j, 0, reflection)
-        for t in range(j + 1, n if j + 1 < order else 0):
+        if j + 1 == order:
+            break  # No later coefficient needs the updated errors.
+        for t in range(j + 1, n):
             ahead, behind = load(forward, t, 0), load(backward, t - j - 1, 0)
             store(forward, t, 0, ahead - reflection * behind)
             store(backward, t - j - 1, 0, behind - reflection * ahead)

@@ -32,11 +32,8 @@ def _statistics(
     count, dates = basis.shape[1], paths.shape[1]
     # Padded, so that the last few dates can be read as a full set of lanes.
     partial, white, weights = np.zeros((equations * count, rows + LANES)), np.empty(rows), np.empty(equations)
-    root, factor, scores = (
-        np.empty((equations, equations)),
-        zero_lanes(count, count),
-        zero_lanes(count + 1, 1),
-    )
+    root = np.empty((equations, equations))
+    factor, scores, f_lanes = zero_lanes(count, count), zero_lanes(count, 1), zero_lanes(1, 1)
     for r in range(size):
         for i in range(equations):
             for j in range(equations):
@@ -47,7 +44,7 @@ def _statistics(
         for e in range(equations):
             # Row e of inv(root) turns the equations into uncorrelated ones of unit long-run variance.
             for i in range(equations):
-                weights[i] = i == e
+                weights[i] = 1.0 if i == e else 0.0
             solve_upper(root, weights, equations)
             for t in range(rows):
                 white[t] = 0.0
@@ -66,9 +63,8 @@ def _statistics(
                 lc[r] += dot(sums, sums) / rows
         cross = zero_lanes(count, count)
         for k in range(0, dates, LANES):
-            if not factor_dates(
-                basis[r], first + k - 1 if k else 0, first + k, first + dates - 1, cross, factor
-            ):
+            done = first + k - 1 if k > 0 else 0
+            if not factor_dates(basis[r], done, first + k, first + dates - 1, cross, factor):
                 break
             f = splat(0.0)
             for e in range(equations):
@@ -80,6 +76,6 @@ def _statistics(
                         score -= load(factor, i, j) * load(scores, j, 0)
                     store(scores, i, 0, score)
                     f += score * score * load(factor, i, i)
-            store(scores, count, 0, f)
+            store(f_lanes, 0, 0, f)
             for lane in range(min(LANES, dates - k)):
-                paths[r, k + lane] = scores[count, 0, lane]
+                paths[r, k + lane] = f_lanes[0, 0, lane]

@@ -6,6 +6,7 @@ sweeps give the statistics of every smaller model too. Replications are the lane
 """
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -39,13 +40,15 @@ def null_statistics(
     """
     size, n, columns = samples.shape
     models = columns - equations - fewest + 1
-    padded = -(-size // LANES) * LANES
+    padded = math.ceil(size / LANES) * LANES
     flat = samples.reshape(size, -1) if padded == size else np.resize(samples, (padded, n * columns))
     results = np.empty((len(powers), models, 2 * len(cuts) + 1, padded))
     for p, out in zip(powers, results, strict=True):
         _statistics(flat, equations, _trends(n, p), np.maximum(cuts, 1), out)
     results = results[..., :size]
-    return results[:, :, 0:-1:2], results[:, :, 1:-1:2], results[:, :, -1]
+    # The kernel writes SupF and MeanF for each cut in turn, and Lc after them.
+    sup_f, mean_f, lc = results[:, :, 0:-1:2], results[:, :, 1:-1:2], results[:, :, -1]
+    return sup_f, mean_f, lc
 
 
 @functools.lru_cache(maxsize=64)
@@ -103,7 +106,8 @@ def _statistics(
                 # The outcomes go behind the regressors.
                 target = c - equations if c >= equations else c - equations + columns
                 store(data, t, target, load_column(block, t * columns + c))
-        _lc(data, equations, trends, _sweep(data, equations, trends, n, squares), out)
+        triangle = _sweep(data, equations, trends, n, squares)
+        _lc(data, equations, trends, triangle, out)
         _sweep(data, equations, trends, n - shortest, squares)
         for model in range(models):
             whole = load(squares, n, model)
@@ -193,19 +197,21 @@ def _lc(data: Floats, equations: int, trends: _Trends, triangle: Floats, out: Fl
                 value -= orthogonal[t, j] * load(triangle, j, c)
             store(row, c, 0, value)
         for j in range(regressors + 1):
-            for e in range(equations if j >= skipped else 0):
-                residual, slot = load(row, regressors + e, 0), (j - skipped) * equations + e
-                total = splat(0.0)
-                for i in range(terms):
-                    score = load(scores, slot, i) + orthogonal[t, i] * residual
-                    store(scores, slot, i, score)
-                    total += trends.precisions[i] * score * score
-                for i in range(j):
-                    score = load(scores, slot, terms + i) + load(row, i, 0) * residual
-                    store(scores, slot, terms + i, score)
-                    total += load(precisions, i, 0) * score * score
-                store(sums, j - skipped, 0, load(sums, j - skipped, 0) + total)
-            for c in range(j + 1, columns if j < regressors else 0):
-                store(row, c, 0, load(row, c, 0) - load(row, j, 0) * load(triangle, terms + j, c))
+            if j >= skipped:
+                for e in range(equations):
+                    residual, slot = load(row, regressors + e, 0), (j - skipped) * equations + e
+                    total = splat(0.0)
+                    for i in range(terms):
+                        score = load(scores, slot, i) + orthogonal[t, i] * residual
+                        store(scores, slot, i, score)
+                        total += trends.precisions[i] * score * score
+                    for i in range(j):
+                        score = load(scores, slot, terms + i) + load(row, i, 0) * residual
+                        store(scores, slot, terms + i, score)
+                        total += load(precisions, i, 0) * score * score
+                    store(sums, j - skipped, 0, load(sums, j - skipped, 0) + total)
+            if j < regressors:
+                for c in range(j + 1, columns):
+                    store(row, c, 0, load(row, c, 0) - load(row, j, 0) * load(triangle, terms + j, c))
     for model in range(models):
         store(out, model, out.shape[1] - 1, load(sums, model, 0) / n)

@@ -14,19 +14,18 @@ Trend = Literal["c", "ct"]
 Lags = int | Literal["aic", "bic"]
 
 SHORTEST = 10
-_C_BAR = (-7.0, -13.5)
+_C_BAR = {"c": -7.0, "ct": -13.5}
 _ONES, _TIME, _LEVEL, _CHANGE = range(4)
 
 
 def check_length(n: int, lags: Lags, key: str = "lags") -> None:
     needed = SHORTEST if isinstance(lags, str) else SHORTEST + 2 * lags
-    if n < needed:
-        remedy, key = (
-            ("a longer sample", "n") if needed == SHORTEST else ("fewer lags or a longer sample", key)
-        )
-        raise InputError(
-            f"The unit-root regression needs {needed} observations and has {n}. Use {remedy}.", key
-        )
+    if n >= needed:
+        return
+    problem = f"The unit-root regression needs {needed} observations and has {n}."
+    if needed == SHORTEST:
+        raise InputError(f"{problem} Use a longer sample.", "n")
+    raise InputError(f"{problem} Use fewer lags or a longer sample.", key)
 
 
 def unit_root_statistics(series: Floats, test: Test, trend: Trend, lags: Lags) -> tuple[Floats, Ints]:
@@ -40,7 +39,7 @@ def unit_root_statistics(series: Floats, test: Test, trend: Trend, lags: Lags) -
         most = min(int(12 * (n / 100) ** 0.25), (n - SHORTEST) // 3)
         penalty = 2.0 if lags == "aic" else np.log(n - 1 - most)
     terms = len(trend)
-    c_bar = _C_BAR[terms - 1] if test == "dfgls" else 0.0
+    c_bar = _C_BAR[trend] if test == "dfgls" else 0.0
     statistics, used = np.empty(len(series)), np.empty(len(series), np.int64)
     _statistics(
         np.ascontiguousarray(series), terms, c_bar, int(most), penalty, np.empty((4, n)), statistics, used
@@ -116,9 +115,14 @@ def _factor(rows: Floats, terms: int, lags: int, moments: Floats) -> bool:
 
 @kernel
 def _column(i: int, terms: int, lags: int) -> tuple[int, int]:
-    if i <= terms:
-        return (i if i < terms else _LEVEL), lags
-    return _CHANGE, (lags - (i - terms) if i <= terms + lags else lags)
+    """Where column i of the regression is found: its row of `rows`, and the time at which it starts."""
+    if i < terms:
+        return i, lags  # _ONES or _TIME
+    if i == terms:
+        return _LEVEL, lags
+    if i <= terms + lags:
+        return _CHANGE, lags - (i - terms)
+    return _CHANGE, lags
 
 
 @kernel
