@@ -167,7 +167,7 @@ def bootstrap_test(
     block = data.block()
     with progress("Bootstrap", draws) as advance:
         gains, drawn = run_bootstrap(block, test, draws, stream, advance)
-    if np.isnan(gains).any():
+    if np.isnan(gains.by_date).any():
         raise InputError(
             f"The regression of {data.relation} is singular or fits exactly, in all of the sample or on one side of "
             "a candidate break. A regressor may be a plain trend or constant for a stretch: drop it, or raise trim."

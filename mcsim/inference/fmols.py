@@ -11,7 +11,7 @@ from mcsim.core.options import between, choice, flag
 from mcsim.inference.equation_data import TREND_NAMES, EquationData, equation_data
 from mcsim.inference.inputs import check_independent, sample_fact
 from mcsim.inference.result import Result
-from mcsim.regression.fmols import Fit, Model, Trend, coefficients_of, fit_fmols
+from mcsim.regression.fmols import FmolsEstimates, FmolsModel, Trend, coefficients_of, fit_fmols
 from mcsim.regression.long_run import LARGEST_ROOT, Kernel
 from mcsim.report.sheet import Sheet
 from mcsim.report.summary import Summary, number
@@ -94,8 +94,8 @@ def checked_model(
     kernel: str,
     bandwidth: float | None,
     prewhiten: bool,
-) -> Model:
-    model = Model(
+) -> FmolsModel:
+    model = FmolsModel(
         data.y.shape[1],
         data.x.shape[1],
         choice("trend", trend, get_args(Trend)),
@@ -111,7 +111,7 @@ def checked_model(
     return model
 
 
-def estimated(data: EquationData, model: Model) -> tuple[Fit, dict[str, Any]]:
+def estimated(data: EquationData, model: FmolsModel) -> tuple[FmolsEstimates, dict[str, Any]]:
     """The fit, and the fields of `FmolsFit`."""
     block, n = data.block(), len(data.y)
     fit = fit_fmols(block, model)

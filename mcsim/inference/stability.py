@@ -15,7 +15,7 @@ from mcsim.inference.equation_data import equation_data
 from mcsim.inference.fmols import FmolsFit, checked_model, estimated
 from mcsim.inference.inputs import period_name, position_of, span_of
 from mcsim.inference.result import HypothesisTest, frame_of_tests, sheet_of_tests
-from mcsim.regression.fmols import Fit
+from mcsim.regression.fmols import FmolsEstimates
 from mcsim.regression.stability import stability_statistics
 from mcsim.regression.trimming import check_trimming, trimmed_rows
 from mcsim.report.summary import Summary
@@ -139,7 +139,7 @@ def stability_test(
     return StabilityTest(**fields, **about, **tests, known=known, _df=df)
 
 
-def _known_date_test(fit: Fit, index: pd.Index, date: Any, df: int) -> HypothesisTest:
+def _known_date_test(fit: FmolsEstimates, index: pd.Index, date: Any, df: int) -> HypothesisTest:
     position, count = position_of(index, date), fit.basis.shape[1]
     has_room = count <= position - 1 <= len(index) - 1 - count
     statistic = stability_statistics(fit, position - 1, position - 1)[0][0, 0] if has_room else np.nan

@@ -10,7 +10,7 @@ from mcsim.core.errors import InputError
 from mcsim.core.plugin import Design, Method, Outputs
 from mcsim.core.status import SINGULAR
 from mcsim.distributions.stability import distribution
-from mcsim.regression.fmols import Model, Trend, coefficients_of, fit_fmols
+from mcsim.regression.fmols import FmolsModel, Trend, coefficients_of, fit_fmols
 from mcsim.regression.long_run import Kernel
 from mcsim.regression.stability import stability_statistics
 from mcsim.regression.stability_null import null_statistics
@@ -61,9 +61,9 @@ class Stability(Method):
             "status": SINGULAR * np.isnan(outputs["supf"]),
         }
 
-    def _model(self, design: Design) -> Model:
+    def _model(self, design: Design) -> FmolsModel:
         options = (self.trend, self.regressor_trend, self.kernel, self.bandwidth, self.prewhiten)
-        return Model(self.equations, design.columns - self.equations, *options)
+        return FmolsModel(self.equations, design.columns - self.equations, *options)
 
 
 class StabilityNull(Method):

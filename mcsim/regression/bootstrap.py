@@ -75,6 +75,13 @@ class BreakTest:
             )
 
 
+class BreakGains(NamedTuple):
+    """What the F statistics of a block of samples are made from; nan for a singular sample."""
+
+    by_date: Floats  # (samples, dates): SSR_0 - SSR_k, the fall in the sum of squares from a break
+    ssr: Floats  # (samples,): SSR_0, the sum of squared residuals without a break
+
+
 class _Workspace(NamedTuple):
     """The regression of the sample in hand, room for one set of lanes, and the test's settings."""
 
@@ -85,6 +92,7 @@ class _Workspace(NamedTuple):
     series: Floats
     scores: Floats
     gains: Floats
+    ssr: Floats
     first: int
     df: float
     errors: int
@@ -93,9 +101,9 @@ class _Workspace(NamedTuple):
 
 def run_bootstrap(
     samples: Floats, test: BreakTest, count: int, rng: np.random.Generator, advance: Advance | None = None
-) -> tuple[Floats, Floats]:
-    """For each sample, whose first column is y: the gain from a break at each date, followed by SSR_0; and
-    `count` draws of the statistic from artificial outcomes on its regressors. Both are nan if it is singular."""
+) -> tuple[BreakGains, Floats]:
+    """For each sample, whose first column is y: the gains from a break, and `count` draws of the statistic
+    from artificial outcomes on its regressors. Both are nan if it is singular."""
     rows, size = test.regression.rows, len(samples)
     length = rows + BURN_IN if test.errors == "sieve" else rows
     work = _Workspace(
@@ -105,13 +113,15 @@ def run_bootstrap(
         scales=np.empty(length),
         series=zero_lanes(length, 1),
         scores=zero_lanes(test.changing, test.dates),
-        gains=zero_lanes(test.dates + 1, 1),
+        gains=zero_lanes(test.dates, 1),
+        ssr=zero_lanes(1, 1),
         first=test.first,
         df=float(test.df),
         errors=get_args(Errors).index(test.errors),
         functional=get_args(Functional).index(test.functional),
     )
-    gains, draws = np.full((size, test.dates + 1), np.nan), np.full((size, count), np.nan)
+    gains = BreakGains(by_date=np.full((size, test.dates), np.nan), ssr=np.full(size, np.nan))
+    draws = np.full((size, count), np.nan)
     autocorrelations, coefficients = np.zeros((size, count)), np.empty(0)
     step = LANES * max(1, _PIECE // work.basis.size // LANES)
     samples_at_once = max(1, step // count)
@@ -128,7 +138,8 @@ def run_bootstrap(
                 stop=stop,
                 coefficients=coefficients,
                 work=work,
-                gains=gains[some],
+                gains=gains.by_date[some],
+                ssr=gains.ssr[some],
                 draws=draws[some],
                 autocorrelations=autocorrelations[some],
             )
@@ -139,12 +150,13 @@ def run_bootstrap(
     return gains, draws
 
 
-def f_path(gains: Floats, df: int, variance: Floats | None = None) -> Floats:
+def f_path(gains: BreakGains, df: int, variance: Floats | None = None) -> Floats:
     """F at each date from the gains of `run_bootstrap`; studentised by `variance` if one is given for each."""
     with np.errstate(divide="ignore"):
         if variance is None:
-            return gains[:, :-1] / (np.maximum(gains[:, -1:] - gains[:, :-1], 0) / df)
-        return gains[:, :-1] / variance[:, np.newaxis]
+            ssr_with_break = np.maximum(gains.ssr[:, np.newaxis] - gains.by_date, 0)
+            return gains.by_date / (ssr_with_break / df)
+        return gains.by_date / variance[:, np.newaxis]
 
 
 def summarise(paths: Floats, functional: Functional) -> Floats:
@@ -168,6 +180,7 @@ def _run(
     coefficients: Floats,
     work: _Workspace,
     gains: Floats,
+    ssr: Floats,
     draws: Floats,
     autocorrelations: Floats,
 ) -> Floats:
@@ -176,6 +189,7 @@ def _run(
         if start == 0 and _fit(samples[r], first_row, centred, work):
             for k in range(gains.shape[1]):
                 gains[r, k] = work.gains[k, 0, 0]
+            ssr[r] = work.ssr[0, 0, 0]
             for t in range(len(work.residuals)):
                 work.scales[t] = work.residuals[t]
             if work.errors == _SIEVE:
@@ -204,7 +218,7 @@ def _fit(sample: Floats, first_row: int, centred: bool, work: _Workspace) -> boo
                     factors[k + lane, i, j] = factor[i, j, lane]
     for t in range(len(residuals)):
         store(work.series, t, 0, residuals[t])
-    break_gains(basis, factors, first, work.series[: len(residuals)], work.scores, work.gains)
+    break_gains(basis, factors, first, work.series[: len(residuals)], work.scores, work.gains, work.ssr)
     return True
 
 
@@ -223,16 +237,16 @@ def _draw(
         if work.errors != _IID:
             colour(series, work.scales, coefficients)
         residualise(basis, outcomes, scratch)
-        break_gains(basis, work.factors, work.first, outcomes, work.scores, gains)
+        break_gains(basis, work.factors, work.first, outcomes, work.scores, gains, work.ssr)
         if work.errors == _SIEVE:
             lag_products(outcomes, scratch)
             for lane in range(lanes):
-                autocorrelations[start + lane] = scratch[0, 0, lane] / gains[dates, 0, lane]
+                autocorrelations[start + lane] = scratch[0, 0, lane] / work.ssr[0, 0, lane]
         # F rises with the gain, so its largest value needs only one division.
         top = splat(0.0)
         for k in range(dates):
             top = larger(load(gains, k, 0), top)
-        store(scratch, 0, 0, df * top / (load(gains, dates, 0) - top))
+        store(scratch, 0, 0, df * top / (load(work.ssr, 0, 0) - top))
         for lane in range(lanes):
             largest = scratch[0, 0, lane]
             draws[start + lane] = (
@@ -244,6 +258,6 @@ def _draw(
 def _average_over_dates(work: _Workspace, lane: int, largest: float) -> float:
     gains, dates, total = work.gains, len(work.factors), 0.0
     for k in range(dates):
-        f = work.df * gains[k, 0, lane] / (gains[dates, 0, lane] - gains[k, 0, lane])
+        f = work.df * gains[k, 0, lane] / (work.ssr[0, 0, lane] - gains[k, 0, lane])
         total += (f if work.functional == _AVERAGE else np.exp((f - largest) / 2)) / dates
     return total if work.functional == _AVERAGE else largest / 2 + np.log(total)

@@ -41,12 +41,13 @@ def residualise(basis: Floats, series: Floats, weights: Floats) -> None:
 
 @kernel
 def break_gains(
-    basis: Floats, factors: Floats, first: int, residuals: Floats, scores: Floats, gains: Floats
+    basis: Floats, factors: Floats, first: int, residuals: Floats, scores: Floats, gains: Floats, ssr: Floats
 ) -> None:
-    """The fall in the sum of squares from a break after first, first + 1, ... rows; then that sum itself.
+    """Fill `gains` (dates, 1, LANES) with the fall in the sum of squares from a break after first,
+    first + 1, ... rows, and `ssr` (1, 1, LANES) with the sum of squares without a break.
 
-    `factors` (dates, p, p) are those of `break_dates`, `scores` (p, dates, LANES) is scratch, and `gains`
-    (dates + 1, 1, LANES) takes the results. Time is the inner loop throughout, since p is small.
+    `factors` (dates, p, p) are those of `break_dates`, and `scores` (p, dates, LANES) is scratch. Time is
+    the inner loop throughout, since p is small.
     """
     dates = len(factors)
     for i in range(len(scores)):
@@ -65,4 +66,4 @@ def break_gains(
     squares = splat(0.0)
     for t in range(len(residuals)):
         squares += load(residuals, t, 0) * load(residuals, t, 0)
-    store(gains, dates, 0, squares)
+    store(ssr, 0, 0, squares)

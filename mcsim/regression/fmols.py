@@ -18,7 +18,7 @@ Trend = Literal["c", "ct", "ctt"]
 
 
 @dataclass(frozen=True)
-class Model:
+class FmolsModel:
     """The first `equations` columns of a sample on a polynomial trend and the other columns."""
 
     equations: int
@@ -60,7 +60,7 @@ class Model:
 
 
 @dataclass(frozen=True)
-class Fit:
+class FmolsEstimates:
     """For each sample. The regressors are `triangle @ basis`: powers of centred time, then x less its first
     row. `rotated` are the coefficients on `basis`, and `bias` the correction in the scores."""
 
@@ -74,7 +74,7 @@ class Fit:
     is_regular: Floats
 
 
-def fit_fmols(samples: Floats, model: Model) -> Fit:
+def fit_fmols(samples: Floats, model: FmolsModel) -> FmolsEstimates:
     """`samples` has shape (samples, n, equations + regressors). The second stage uses rows 2..n."""
     size, n, columns = samples.shape
     count, equations = model.coefficients, model.equations
@@ -82,7 +82,7 @@ def fit_fmols(samples: Floats, model: Model) -> Fit:
     powers = _time_powers(n, model.terms)
     is_regular = _first_stage(samples, equations, powers, _orthonormal_trends(n - 1, model.p), errors)
     long_run = long_run_covariance(errors, model.kernel, model.bandwidth, model.prewhiten)
-    fit = Fit(
+    fit = FmolsEstimates(
         basis=np.empty((size, count, n - 1)),
         triangle=np.zeros((size, count, count)),
         rotated=np.empty((size, equations, count)),
@@ -109,7 +109,7 @@ def fit_fmols(samples: Floats, model: Model) -> Fit:
     return fit
 
 
-def coefficients_of(fit: Fit, samples: Floats, model: Model) -> tuple[Floats, Floats]:
+def coefficients_of(fit: FmolsEstimates, samples: Floats, model: FmolsModel) -> tuple[Floats, Floats]:
     """Coefficients on (1, t, ..., x) with t = 1..n, shaped (samples, equations, coefficients), and inv(X'X)."""
     n, terms = samples.shape[1], model.terms
     change = np.tile(np.eye(model.coefficients), (len(samples), 1, 1))

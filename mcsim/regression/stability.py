@@ -7,10 +7,10 @@ from mcsim.core.kernel import kernel
 from mcsim.core.lanes import LANES, load, splat, store, zero_lanes
 from mcsim.core.linalg import cholesky, dot, solve_upper
 from mcsim.regression.break_dates import factor_dates
-from mcsim.regression.fmols import Fit
+from mcsim.regression.fmols import FmolsEstimates
 
 
-def stability_statistics(fit: Fit, first: int, last: int) -> tuple[Floats, Floats]:
+def stability_statistics(fit: FmolsEstimates, first: int, last: int) -> tuple[Floats, Floats]:
     """F with first..last rows in the first regime, and Lc (Hansen 1992, section 3); nan where singular."""
     paths, lc = np.full((len(fit.basis), last - first + 1), np.nan), np.full(len(fit.basis), np.nan)
     _statistics(fit.basis, fit.residuals, fit.bias, fit.conditional, fit.is_regular, first, paths, lc)

@@ -99,7 +99,8 @@ def test_a_singular_sample_gives_nan_and_leaves_the_others_alone():
     gains, draws = run_bootstrap(
         block, BreakTest(LeadsLags(90, 1, 0, 0), "all", 0.15, "iid", "sup"), 9, generator(1)
     )
-    assert np.isnan(gains[0]).all()
+    assert np.isnan(gains.by_date[0]).all()
+    assert np.isnan(gains.ssr[0])
     assert np.isfinite(draws[1]).all()
 
 

@@ -4,7 +4,7 @@ import pytest
 from mcsim.core.random import generator
 from mcsim.dgp.trending import Trending
 from mcsim.dgp.walks import Walks
-from mcsim.regression.fmols import Model, coefficients_of, fit_fmols
+from mcsim.regression.fmols import FmolsModel, coefficients_of, fit_fmols
 from mcsim.regression.long_run import long_run_covariance
 from mcsim.regression.stability import stability_statistics
 from mcsim.regression.stability_null import null_statistics
@@ -45,7 +45,7 @@ def test_long_run_covariances_match_sandwich(shared, data):
     ("trend", "regressor_trend"), [("c", "c"), ("c", "ct"), ("ct", "ctt"), ("ctt", "ctt")]
 )
 def test_fmols_and_its_tests_match_the_slow_version(kind, bandwidth, prewhiten, trend, regressor_trend):
-    block, model = two_equations(81), Model(2, 2, trend, regressor_trend, kind, bandwidth, prewhiten)
+    block, model = two_equations(81), FmolsModel(2, 2, trend, regressor_trend, kind, bandwidth, prewhiten)
     fit = fit_fmols(block, model)
     coefficients, inverse = coefficients_of(fit, block, model)
     errors = np.sqrt(np.outer(np.diag(inverse[2]), np.diag(fit.conditional[2])))
