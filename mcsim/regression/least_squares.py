@@ -3,45 +3,23 @@
 import numpy as np
 
 from mcsim.core.arrays import Floats
+from mcsim.core.gram_schmidt import GramSchmidtSettings, orthonormalise_rows, subtract_projection
 from mcsim.core.kernel import kernel
-from mcsim.core.linalg import dot
 
-# A row that keeps less than this share of its sum of squares is a combination of the others.
-_DEPENDENT = 1e-26
+_FOR_SERIES = GramSchmidtSettings(tolerance=1e-26, max_passes=2, reorder_sums=True, skip_dependent=False)
 
 
 @kernel
 def project_out(basis: Floats, count: int, vector: Floats, coefficients: Floats) -> float:
     """Replace `vector` by its residual on the first `count` orthonormal rows, and fill in the coefficients.
 
-    Returns the residual sum of squares, or 0 for an exact fit. A second pass removes what rounding left.
+    Returns the residual sum of squares, or 0 for an exact fit.
     """
-    total = left = dot(vector, vector)
-    for j in range(count):
-        coefficients[j] = 0.0
-    for _ in range(2):
-        for j in range(count):
-            row = basis[j]
-            weight = dot(row, vector)
-            coefficients[j] += weight
-            for t in range(len(vector)):
-                vector[t] -= weight * row[t]
-        left = dot(vector, vector)
-        if left > 0.01 * total:
-            break
-    return left if left > _DEPENDENT * total else 0.0
+    as_row, coefficients_as_row = vector[np.newaxis], coefficients[np.newaxis]
+    return subtract_projection(basis, count, as_row, 0, len(vector), coefficients_as_row, _FOR_SERIES)
 
 
 @kernel
 def orthonormalise(rows: Floats, factor: Floats) -> bool:
     """Overwrite X with Q, where X = L Q and L goes in the lower triangle of `factor`. False if X is singular."""
-    for i in range(len(rows)):
-        row = rows[i]
-        squares = project_out(rows, i, row, factor[i])
-        if not squares > 0:
-            return False
-        factor[i, i] = np.sqrt(squares)
-        scale = 1.0 / factor[i, i]
-        for t in range(len(row)):
-            row[t] *= scale
-    return True
+    return orthonormalise_rows(rows, len(rows), rows.shape[1], factor, _FOR_SERIES)

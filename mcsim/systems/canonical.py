@@ -9,7 +9,7 @@ import numpy as np
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.kernel import kernel
 from mcsim.systems.eigen import symmetric_eigen
-from mcsim.systems.moments import orthogonalise
+from mcsim.systems.moments import orthonormalise_root
 
 
 @kernel
@@ -17,14 +17,14 @@ def _whiten(rows: Floats, sizes: Ints, triangle: Floats, cross: Floats, scratch:
     """Put in `cross` the correlations of orthonormalised outcomes with orthonormalised candidates."""
     given, candidates, outcomes = sizes[0], sizes[1], sizes[2]
     count = given + candidates + outcomes
-    orthogonalise(rows, count, rows.shape[1], triangle)
+    orthonormalise_root(rows, count, rows.shape[1], triangle)
     for i in range(given, count):
         if triangle[i, i] == 0.0:
             return False
     for i in range(outcomes):
         for k in range(candidates + outcomes):
             cross[i, k] = triangle[given + candidates + i, given + k]
-    orthogonalise(cross, outcomes, candidates + outcomes, scratch)
+    orthonormalise_root(cross, outcomes, candidates + outcomes, scratch)
     return True
 
 

@@ -8,11 +8,12 @@ the matrix of cross-products.
 import numpy as np
 
 from mcsim.core.arrays import Floats, Ints
+from mcsim.core.gram_schmidt import GramSchmidtSettings, orthonormalise_rows
 from mcsim.core.kernel import kernel
 from mcsim.core.linalg import PIVOT_TOLERANCE
 
-# Squared length, relative to a row's own, below which what is left of it is rounding error.
-_DEPENDENT = 1e-21
+# Roots come from moments, so they hold fewer digits than the data do, and their rows are short.
+_FOR_ROOTS = GramSchmidtSettings(tolerance=1e-21, max_passes=1, reorder_sums=False, skip_dependent=True)
 
 
 @kernel
@@ -111,28 +112,9 @@ def segment_roots(samples: Floats, fixed: Floats, sources: Ints, taps: Floats, s
 
 
 @kernel
-def orthogonalise(rows: Floats, count: int, length: int, triangle: Floats) -> None:
+def orthonormalise_root(rows: Floats, count: int, length: int, triangle: Floats) -> None:
     """Gram-Schmidt on rows[:count, :length], in place, so that the old rows are triangle @ the new ones.
 
     A row that those before it explain gets a zero on the diagonal, and a zero column beneath it.
     """
-    for i in range(count):
-        explained = 0.0
-        for j in range(i):
-            weight = 0.0
-            if triangle[j, j] != 0.0:
-                for k in range(length):
-                    weight += rows[i, k] * rows[j, k]
-                for k in range(length):
-                    rows[i, k] -= weight * rows[j, k]
-            triangle[i, j], triangle[j, i] = weight, 0.0
-            explained += weight * weight
-        left = 0.0
-        for k in range(length):
-            left += rows[i, k] * rows[i, k]
-        triangle[i, i] = 0.0
-        if left > _DEPENDENT * explained:
-            triangle[i, i] = np.sqrt(left)
-            inverse = 1.0 / triangle[i, i]
-            for k in range(length):
-                rows[i, k] *= inverse
+    orthonormalise_rows(rows, count, length, triangle, _FOR_ROOTS)

@@ -9,7 +9,7 @@ from mcsim.core.kernel import kernel
 from mcsim.core.status import NOT_CONVERGED, OK, SINGULAR
 from mcsim.systems.canonical import canonical_vectors
 from mcsim.systems.grrr import evaluate, step
-from mcsim.systems.moments import orthogonalise
+from mcsim.systems.moments import orthonormalise_root
 
 # The sets of parameters that a step can move, each together with C.
 ALPHA, BETA, SCALE = range(3)
@@ -54,7 +54,7 @@ def _factor_groups(
                     for t in range(span):
                         rows[c, length + t] = roots[j, columns[c], t] * present[c, j]
                 length += span
-        orthogonalise(rows, count, length, triangle)
+        orthonormalise_root(rows, count, length, triangle)
         for c in range(factors.shape[1]):
             for t in range(factors.shape[2]):
                 factors[g, c, t] = 0.0
