@@ -1,8 +1,10 @@
 """Reduced rank regression (Anderson 1951; Johansen 1988) as canonical correlations.
 
 The rows of a root come in three runs: those that are given, the candidates for the relations, and the
-outcomes. `sizes` holds the three counts.
+outcomes.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +14,18 @@ from mcsim.systems.eigen import symmetric_eigen
 from mcsim.systems.moments import orthonormalise_root
 
 
+class RunSizes(NamedTuple):
+    """How many rows each of the three runs has."""
+
+    given: int
+    candidates: int
+    outcomes: int
+
+
 @kernel
-def _whiten(rows: Floats, sizes: Ints, triangle: Floats, cross: Floats, scratch: Floats) -> bool:
+def _whiten(rows: Floats, sizes: RunSizes, triangle: Floats, cross: Floats, scratch: Floats) -> bool:
     """Put in `cross` the correlations of orthonormalised outcomes with orthonormalised candidates."""
-    given, candidates, outcomes = sizes[0], sizes[1], sizes[2]
+    given, candidates, outcomes = sizes.given, sizes.candidates, sizes.outcomes
     count = given + candidates + outcomes
     orthonormalise_root(rows, count, rows.shape[1], triangle)
     for i in range(given, count):
@@ -39,13 +49,13 @@ def _outer(cross: Floats, outcomes: int, candidates: int, out: Floats) -> None:
 
 
 @kernel
-def squared_correlations(roots: Floats, order: Ints, sizes: Ints, dropped: Ints) -> Floats:
+def squared_correlations(roots: Floats, order: Ints, sizes: RunSizes, dropped: Ints) -> Floats:
     """Johansen's eigenvalues, largest first, of shape (samples, models, outcomes); nan if singular.
 
     `order` picks the rows of each root. Model i leaves out the last dropped[i] candidates and outcomes, and
     its missing eigenvalues are zero. The models are nested, so one orthogonalisation serves them all.
     """
-    count, outcomes = len(order), sizes[2]
+    count, outcomes = len(order), sizes.outcomes
     out = np.zeros((len(roots), len(dropped), outcomes))
     rows, triangle = np.zeros((count, roots.shape[2])), np.zeros((count, count))
     cross, square = np.zeros((count, count)), np.zeros((count, count))
@@ -58,7 +68,7 @@ def squared_correlations(roots: Floats, order: Ints, sizes: Ints, dropped: Ints)
         for model in range(len(dropped)):
             size = outcomes - dropped[model]
             if regular:
-                _outer(cross, size, sizes[1] - dropped[model], square)
+                _outer(cross, size, sizes.candidates - dropped[model], square)
                 symmetric_eigen(square, size, out[s, model], work, no_vectors)
             else:
                 for i in range(size):
@@ -67,12 +77,12 @@ def squared_correlations(roots: Floats, order: Ints, sizes: Ints, dropped: Ints)
 
 
 @kernel
-def canonical_vectors(factor: Floats, transform: Floats, sizes: Ints) -> Floats:
+def canonical_vectors(factor: Floats, transform: Floats, sizes: RunSizes) -> Floats:
     """The combinations of the rows of `factor` that best predict the outcomes, best first; nan if singular.
 
     The three runs of rows are transform @ factor.
     """
-    given, candidates, outcomes = sizes[0], sizes[1], sizes[2]
+    given, candidates, outcomes = sizes.given, sizes.candidates, sizes.outcomes
     count = given + candidates + outcomes
     rows, triangle = np.zeros((count, factor.shape[1])), np.zeros((count, count))
     cross, square = np.zeros((outcomes, count)), np.zeros((outcomes, outcomes))

@@ -7,10 +7,14 @@ unless alpha changes by a scale. All four matrices sit in one,
               [B', K]]
 
 which is affine in the parameters. With two of A, K and B fixed, the third and C are a GLS problem.
+A step solves it with `form_normal_equations`, `solve_normal_equations` and `apply_step`. The caller makes the
+three calls itself, because numba would count references to every array that a kernel between them passed on.
 
 Group g is seen through factors[g], whose rows are x, then B'x, then y, and whose first widths[g] columns
 serve as observations: they have the group's cross-products. The last p of them are zero in x.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,30 +22,69 @@ from mcsim.core.arrays import Floats, Ints
 from mcsim.core.kernel import kernel
 from mcsim.core.linalg import PIVOT_TOLERANCE
 
+# The fields of an entry, which says that a parameter moves the cell (ROW, COLUMN) of the system. ROW_PLACE
+# and COLUMN_PLACE are where that row and column stand in the lists `Moves.rows` and `Moves.columns`.
+ENTRY_FIELDS = 5
+PARAMETER, ROW, COLUMN, ROW_PLACE, COLUMN_PLACE = range(ENTRY_FIELDS)
+
+
+class Moves(NamedTuple):
+    """Which cells of the system each parameter moves. The sets of parameters take turns, one in each step.
+
+    entries[bounds[turn, g] : bounds[turn, g + 1]] are the cells that bear on group g, sorted by parameter.
+    After the last group come all the cells of that turn, once each.
+    """
+
+    entries: Ints  # (entries, ENTRY_FIELDS)
+    weights: Floats  # for each entry, the derivative of its cell by its parameter
+    bounds: Ints  # (turns, groups + 2)
+    rows: Ints  # (turns, groups, room): the rows of the system that the entries use, once each
+    n_rows: Ints  # (turns, groups): how many those are
+    columns: Ints  # the same for the columns
+    n_columns: Ints
+
+
+class State(NamedTuple):
+    """One sample's data by group, and what `evaluate` last computed from them."""
+
+    factors: Floats  # (groups, k + r + p, k + p), as described above; `evaluate` fills in the rows B'x
+    widths: Ints  # how many columns of each factor are in use
+    counts: Floats  # the observations in each group
+    loadings: Floats  # (r, p): (A K)'
+    errors: Floats  # (groups, p, k + p): the whitened residuals
+    whiteners: Floats  # (groups, p, p): the inverse of each covariance's Cholesky factor
+
+
+class StepScratch(NamedTuple):
+    """Room for a step. The derivative of the fit by a cell is an outer product of two vectors: a direction
+    among the equations, set by the cell's row, and a regressor, set by its column."""
+
+    normal: Floats  # the normal equations, with the score beneath them and three spare rows
+    first: Ints  # where the leading zeros end in each row of their Cholesky factor
+    directions: Floats  # (rows, p): each row's direction, whitened
+    direction_products: Floats  # (rows, rows): the inner products of the directions
+    regressor_products: Floats  # (columns, columns): those of the regressors
+    error_products: Floats  # (columns, p): those of each regressor with the residuals
+
 
 @kernel
-def evaluate(
-    system: Floats,
-    is_scaled: bool,
-    factors: Floats,
-    widths: Ints,
-    counts: Floats,
-    loadings: Floats,
-    errors: Floats,
-    whiteners: Floats,
-) -> float:
+def evaluate(system: Floats, is_scaled: bool, state: State) -> float:
     """The log-likelihood with the covariances concentrated out, less its constant; -inf if singular.
 
-    It leaves behind B'x in `factors`, (A K)' in `loadings`, the residuals in `errors`, and the inverse of
-    each covariance's Cholesky factor in `whiteners`.
+    It also brings `state` up to date with `system`.
     """
+    factors, widths, counts = state.factors, state.widths, state.counts
+    loadings, errors, whiteners = state.loadings, state.errors, state.whiteners
     r, p = loadings.shape
     k = system.shape[1] - r
     for a in range(r):
         for i in range(p):
-            loadings[a, i] = 0.0 if is_scaled else system[i, k + a]
-            for b in range(r if is_scaled else 0):
-                loadings[a, i] += system[i, k + b] * system[p + b, k + a]
+            if is_scaled:
+                loadings[a, i] = 0.0
+                for b in range(r):
+                    loadings[a, i] += system[i, k + b] * system[p + b, k + a]
+            else:
+                loadings[a, i] = system[i, k + a]
     loglik = 0.0
     for g in range(len(widths)):
         width = widths[g]
@@ -70,6 +113,7 @@ def evaluate(
                 for t in range(width):
                     total += errors[g, i, t] * errors[g, j, t]
                 total /= counts[g]
+                # An earlier row is subtracted; at j = i the row is scaled to unit variance instead.
                 weight = total if j < i else 0.0
                 scale = 1.0 if j < i else 1.0 / np.sqrt(total)
                 for t in range(width):
@@ -81,8 +125,69 @@ def evaluate(
     return loglik if np.isfinite(loglik) else -np.inf
 
 
+@kernel
+def form_normal_equations(state: State, moves: Moves, turn: int, scratch: StepScratch) -> int:
+    """Fill `scratch.normal` with the GLS problem of the parameters whose turn it is, from the state that
+    `evaluate` left. Returns the number of these parameters, which is also the row that holds the score."""
+    factors, loadings, errors, whiteners = state.factors, state.loadings, state.errors, state.whiteners
+    entries, weights, bounds = moves.entries, moves.weights, moves.bounds
+    normal, directions, error_products = scratch.normal, scratch.directions, scratch.error_products
+    direction_products, regressor_products = scratch.direction_products, scratch.regressor_products
+    p, groups = loadings.shape[1], len(factors)
+    all_start, all_stop = bounds[turn, groups], bounds[turn, groups + 1]
+    size = entries[all_stop - 1, PARAMETER] + 1 if all_stop > all_start else 0
+    for a in range(size):
+        normal[size, a] = 0.0
+        for b in range(a + 1):
+            normal[a, b] = 0.0
+    for g in range(groups):
+        width = state.widths[g] - p
+        for u in range(moves.n_rows[turn, g]):
+            row = moves.rows[turn, g, u]
+            for i in range(p):
+                if row < p:  # A cell of C or A acts on one equation.
+                    total = whiteners[g, i, row]
+                else:  # A cell of B or K acts on them all, through its relation's loadings.
+                    total = 0.0
+                    for j in range(i + 1):
+                        total += whiteners[g, i, j] * loadings[row - p, j]
+                directions[u, i] = total
+            for v in range(u + 1):
+                total = 0.0
+                for i in range(p):
+                    total += directions[u, i] * directions[v, i]
+                direction_products[u, v] = direction_products[v, u] = total
+        for u in range(moves.n_columns[turn, g]):
+            column = moves.columns[turn, g, u]
+            for i in range(p):
+                total = 0.0
+                for t in range(width):
+                    total += errors[g, i, t] * factors[g, column, t]
+                error_products[u, i] = total
+            for v in range(u + 1):
+                other, total = moves.columns[turn, g, v], 0.0
+                for t in range(width):
+                    total += factors[g, column, t] * factors[g, other, t]
+                regressor_products[u, v] = regressor_products[v, u] = total
+        start, stop = np.uint64(bounds[turn, g]), np.uint64(bounds[turn, g + 1])
+        for e in range(start, stop):
+            a, u, v = entries[e, PARAMETER], entries[e, ROW_PLACE], entries[e, COLUMN_PLACE]
+            weight, total = weights[e], 0.0
+            for i in range(p):
+                total += directions[u, i] * error_products[v, i]
+            normal[size, a] += weight * total
+            for f in range(start, stop):
+                b = entries[f, PARAMETER]
+                if b > a:
+                    break
+                of_rows = direction_products[u, entries[f, ROW_PLACE]]
+                of_columns = regressor_products[v, entries[f, COLUMN_PLACE]]
+                normal[a, b] += weight * weights[f] * of_rows * of_columns
+    return size
+
+
 @kernel(reorder=True)
-def _solve(normal: Floats, size: int, first: Ints) -> None:
+def solve_normal_equations(normal: Floats, size: int, first: Ints) -> None:
     """Overwrite the score, normal[size], with the step, leaving at zero parameters that others duplicate.
 
     The Cholesky factor keeps each row's leading zeros, which regimes without common parameters produce.
@@ -117,75 +222,8 @@ def _solve(normal: Floats, size: int, first: Ints) -> None:
 
 
 @kernel
-def step(
-    system: Floats,
-    factors: Floats,
-    widths: Ints,
-    loadings: Floats,
-    errors: Floats,
-    whiteners: Floats,
-    entries: Ints,
-    weights: Floats,
-    bounds: Ints,
-    sides: Ints,
-    normal: Floats,
-    grams: Floats,
-    first: Ints,
-) -> None:
-    """Move one set of parameters to its GLS estimate, from the state that `evaluate` left.
-
-    entries[bounds[g]:bounds[g + 1]] are the cells of `system` that bear on group g, sorted by parameter, as
-    (parameter, row, column, place of the row in sides[g, 0], place of the column in sides[g, 1]). Each list
-    in `sides` starts with its length. After the last group come all the cells, once each.
-    """
-    p, groups = loadings.shape[1], len(widths)
-    if bounds[groups] == bounds[groups + 1]:
-        return
-    size = entries[bounds[groups + 1] - 1, 0] + 1
-    score = normal[size]
-    for a in range(size):
-        score[a] = 0.0
-        for b in range(a + 1):
-            normal[a, b] = 0.0
-    for g in range(groups):
-        width = widths[g] - p
-        # The derivative by a cell is an outer product: a unit vector or loading, times a row of the factor.
-        for u in range(sides[g, 0, 0]):
-            row = sides[g, 0, u + 1]
-            for i in range(p):
-                total = whiteners[g, i, row] if row < p else 0.0
-                for j in range(0 if row < p else i + 1):
-                    total += whiteners[g, i, j] * loadings[row - p, j]
-                grams[2, u, i] = total
-            for v in range(u + 1):
-                total = 0.0
-                for i in range(p):
-                    total += grams[2, u, i] * grams[2, v, i]
-                grams[0, u, v] = grams[0, v, u] = total
-        for u in range(sides[g, 1, 0]):
-            column = sides[g, 1, u + 1]
-            for i in range(p):
-                total = 0.0
-                for t in range(width):
-                    total += errors[g, i, t] * factors[g, column, t]
-                grams[3, u, i] = total
-            for v in range(u + 1):
-                other, total = sides[g, 1, v + 1], 0.0
-                for t in range(width):
-                    total += factors[g, column, t] * factors[g, other, t]
-                grams[1, u, v] = grams[1, v, u] = total
-        start, stop = np.uint64(bounds[g]), np.uint64(bounds[g + 1])
-        for e in range(start, stop):
-            a, u, v, total = entries[e, 0], entries[e, 3], entries[e, 4], 0.0
-            for i in range(p):
-                total += grams[2, u, i] * grams[3, v, i]
-            score[a] += weights[e] * total
-            weight = weights[e]
-            for f in range(start, stop):
-                b = entries[f, 0]
-                if b > a:
-                    break
-                normal[a, b] += weight * weights[f] * grams[0, u, entries[f, 3]] * grams[1, v, entries[f, 4]]
-    _solve(normal, size, first)
-    for e in range(bounds[groups], bounds[groups + 1]):
-        system[entries[e, 1], entries[e, 2]] += weights[e] * score[entries[e, 0]]
+def apply_step(system: Floats, moves: Moves, turn: int, changes: Floats) -> None:
+    """Move the cells of the system as these changes in the turn's parameters require."""
+    entries, groups = moves.entries, moves.n_rows.shape[1]
+    for e in range(moves.bounds[turn, groups], moves.bounds[turn, groups + 1]):
+        system[entries[e, ROW], entries[e, COLUMN]] += moves.weights[e] * changes[entries[e, PARAMETER]]

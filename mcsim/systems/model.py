@@ -103,12 +103,15 @@ class Model:
     def climb(self, roots: Floats, warm: Floats | None = None, sizes: Ints | None = None) -> Estimates:
         """`estimate` from the regimes' roots. `sizes`, by sample and regime, lets the breaks move."""
         plan, starts = self.stacking.plan, self.starts if self.is_precise else self.starts[:1]
-        is_warm = warm is not None and not (self.stacking.is_exact if self.is_precise else len(plan.closed))
-        if is_warm:
-            starts = np.array([warm, *starts])
+        has_good_start = self.stacking.is_exact if self.is_precise else len(plan.closed_forms.groups) > 0
+        n_warm = 0
+        if warm is not None and not has_good_start:
+            starts, n_warm = np.array([warm, *starts]), 1
         sizes = np.tile(self.sizes, (len(roots), 1)) if sizes is None else sizes
-        stop = FINE if self.is_precise else ROUGH, MAX_SWEEPS
-        systems, loglik, status, sweeps = maximise(roots, sizes, plan, starts, int(is_warm), *stop)
+        precision = FINE if self.is_precise else ROUGH
+        systems, loglik, status, sweeps = maximise(
+            roots, sizes, plan, starts, n_warm=n_warm, precision=precision, max_sweeps=MAX_SWEEPS
+        )
         return Estimates(systems, loglik + self.loglik_constant, status, sweeps)
 
     def normalised(self, estimates: Estimates) -> Point:

@@ -7,7 +7,7 @@ import numpy as np
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.errors import InputError
 from mcsim.core.status import OK
-from mcsim.systems.canonical import squared_correlations
+from mcsim.systems.canonical import RunSizes, squared_correlations
 from mcsim.systems.layout import Layout, read_ties
 from mcsim.systems.model import Model
 from mcsim.systems.regressors import Regressors
@@ -29,7 +29,7 @@ def statistics_of(
     roots: Floats, rows: int, given: list[int], candidates: list[int], outcomes: list[int], dropped: Ints
 ) -> RankStatistics:
     """By sample and nested model; see `canonical.squared_correlations`."""
-    sizes = np.array([len(given), len(candidates), len(outcomes)])
+    sizes = RunSizes(given=len(given), candidates=len(candidates), outcomes=len(outcomes))
     eigenvalues = squared_correlations(roots, np.array(given + candidates + outcomes), sizes, dropped)
     max_eigen = -rows * np.log1p(-np.maximum(eigenvalues, 0.0))
     return RankStatistics(eigenvalues, np.cumsum(max_eigen[..., ::-1], axis=-1)[..., ::-1], max_eigen)
@@ -50,7 +50,9 @@ def rank_statistics(regressors: Regressors, samples: Floats, frequency: str = "z
     given = [c for c in range(len(regressors.columns)) if c not in candidates + outcomes]
     roots = regressors.roots(samples, [(0, regressors.rows)])[:, 0]
     found = statistics_of(roots, regressors.rows, given, candidates, outcomes, np.zeros(1, dtype=np.int64))
-    return RankStatistics(*(values[:, 0] for values in found))
+    return RankStatistics(
+        eigenvalues=found.eigenvalues[:, 0], trace=found.trace[:, 0], max_eigen=found.max_eigen[:, 0]
+    )
 
 
 def model_of_rank(regressors: Regressors, rank: int, frequency: str = "zero") -> Model:

@@ -9,6 +9,7 @@ from mcsim.systems.rank import lag_criteria, rank_statistics, traces
 from mcsim.systems.rank_null import WalkMoments
 from mcsim.systems.regressors import seasonal_regressors, vecm_regressors
 from mcsim.systems.specification import at_frequency, build_model
+from mcsim.systems.switching import ClosedForms
 from tests.systems import plain
 from tests.systems.samples import cointegrated, process_of
 
@@ -128,6 +129,7 @@ def test_closed_forms_are_what_switching_reaches(restrictions):
     )
     assert model.stacking.is_exact
     closed = model.fit(x).estimates.loglik
-    model.stacking.plan = model.stacking.plan._replace(closed=model.stacking.plan.closed[:0])
+    no_forms = ClosedForms._make(field[:0] for field in model.stacking.plan.closed_forms)
+    model.stacking.plan = model.stacking.plan._replace(closed_forms=no_forms)
     model.starts = model.stacking.system(model.stacking.space.generic)[np.newaxis]
     assert model.fit(x).estimates.loglik == pytest.approx(closed, abs=1e-8)
