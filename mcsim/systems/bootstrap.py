@@ -22,7 +22,8 @@ def lag_matrices(fit: Fit) -> Floats:
     """The fit as an autoregression in levels, of shape (regimes, order, p, p), in the regressors' units."""
     regressors, p = fit.model.regressors, fit.model.regressors.p
     weights = np.concatenate([fit.coefficients, np.tile(-np.eye(p), (len(fit.coefficients), 1, 1))], axis=2)
-    reads = (regressors.sources[:, np.newaxis] == np.arange(p)) * regressors.units[:p]
+    is_source = regressors.sources[:, np.newaxis] == np.arange(p)
+    reads = np.where(is_source, regressors.units[:p], 0.0)
     return np.einsum("jic,cl,cv->jliv", weights, regressors.taps[:, 1:], reads)
 
 

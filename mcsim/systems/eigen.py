@@ -51,7 +51,8 @@ def symmetric_eigen(a: Floats, size: int, values: Floats, work: Floats, vectors:
     """
     _tridiagonalise(a, size, work, vectors)
     for i in range(size):
-        values[i], work[i] = a[i, i], a[i + 1, i] if i + 1 < size else 0.0
+        values[i] = a[i, i]
+        work[i] = a[i + 1, i] if i + 1 < size else 0.0
     for low in range(size):
         for _ in range(_MAX_STEPS):
             high = low

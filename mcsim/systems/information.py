@@ -11,7 +11,7 @@ from mcsim.systems.model import Fit
 from mcsim.systems.space import Point, Space, Tangent, jacobian
 
 
-class Errors(NamedTuple):
+class StandardErrors(NamedTuple):
     """Standard errors in the data's own units: nan where not identified, zero where fixed."""
 
     alpha: list[Floats]  # by block; at the annual frequency the real and imaginary parts have one each
@@ -46,17 +46,24 @@ class Information:
         self.fit, model = fit, fit.model
         # With no restrictions of the user's, the normalisation that we chose identifies the parameters.
         self.space = model.space if model.restrictions.texts else model.normalised_space
-        self._tangents = self._along(fit.point)
-        self._generic = self._tangents if fit.directions is not None else self._along(self.space.generic)
+        self._tangents = self._tangents_at(fit.point)
+        self._generic = (
+            self._tangents if fit.directions is not None else self._tangents_at(self.space.generic)
+        )
         self._size = self.space.size if fit.directions is None else fit.directions.shape[1]
         slopes = jacobian(self._generic)
         slopes = slopes / max(1.0, np.abs(slopes).max(initial=0.0))
         self._idle, self._kept = null_space(slopes), independent_columns(slopes, 1e-10)
         self._slopes = coefficient_slopes(self.space, self._tangents, self._size)
 
-    def _along(self, point: Point) -> list[Tangent]:
+    def _tangents_at(self, point: Point) -> list[Tangent]:
         tangents, directions = self.space.tangents(point), self.fit.directions
-        return tangents if directions is None else [Tangent(*(m @ directions for m in t)) for t in tangents]
+        if directions is None:
+            return tangents
+        return [
+            Tangent(alpha=t.alpha @ directions, beta=t.beta @ directions, product=t.product @ directions)
+            for t in tangents
+        ]
 
     def _is_identified(self, slopes: Floats) -> Floats:
         return np.linalg.norm(slopes @ self._idle, axis=-1) <= 1e-7 * np.linalg.norm(slopes, axis=-1)
@@ -71,8 +78,10 @@ class Information:
 
     def _covariance(self, long_run: list[int]) -> Floats:
         """A generalised inverse of the information, with the other long-run parameters held fixed."""
-        used = np.ix_(*[[*long_run, *range(self._size, len(self._matrix))]] * 2)
-        scale = np.outer(*[np.diag(self._matrix[used]) ** -0.5] * 2)
+        moving = [*long_run, *range(self._size, len(self._matrix))]
+        used = np.ix_(moving, moving)
+        inverse_roots = np.diag(self._matrix[used]) ** -0.5
+        scale = np.outer(inverse_roots, inverse_roots)
         covariance = np.zeros_like(self._matrix)
         try:
             covariance[used] = np.linalg.inv(self._matrix[used] * scale) * scale
@@ -80,7 +89,7 @@ class Information:
             covariance[used] = np.nan
         return covariance
 
-    def standard_errors(self) -> Errors:
+    def standard_errors(self) -> StandardErrors:
         """Where its own restrictions identify beta, it converges faster than the rest and the information
         is taken as block-diagonal (P. R. Hansen 2001, Theorem 9). Otherwise all of it is inverted, as it
         always is for deterministic and exogenous terms: they absorb beta's error times the levels."""
@@ -95,13 +104,13 @@ class Information:
         for block, tangent, generic in zip(model.layout.blocks, self._tangents, self._generic, strict=True):
             alpha = _spread(tangent.alpha, for_alpha) * model.units.left[block.alpha]
             beta = _spread(tangent.beta, for_beta) * model.units.right[block.beta]
-            alphas.append(block.joined(np.where(self._is_identified(generic.alpha), alpha, np.nan)))
+            alphas.append(block.to_complex(np.where(self._is_identified(generic.alpha), alpha, np.nan)))
             beta = np.where(self._is_identified(generic.beta), beta, np.nan)
-            betas.append(block.joined(beta[: len(block.names)]))
+            betas.append(block.to_complex(beta[: len(block.names)]))
         regressors = model.regressors
         is_fixed = regressors.sources[: -regressors.p] >= regressors.p
         coefficients = np.where(is_fixed, _spread(self._slopes, whole), _spread(self._slopes, for_alpha))
-        return Errors(alphas, betas, coefficients * regressors.coefficient_units)
+        return StandardErrors(alphas, betas, coefficients * regressors.coefficient_units)
 
     def wald(self, regimes: Ints, equations: Ints, columns: Ints) -> tuple[float, int]:
         """The statistic that these coefficients are all zero, and how many of them are free to differ."""

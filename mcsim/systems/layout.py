@@ -9,7 +9,7 @@ phi of alpha(t) = alpha phi(t), and `right` holds beta. The annual frequency is 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,11 +20,19 @@ from mcsim.systems.equations import Equation, equal
 from mcsim.systems.regressors import FREQUENCIES, Regressors
 
 LONG_RUN = ("alpha", "alpha_scale", "beta")
-EVERYTHING = ("alpha", "beta", "deterministic", "gamma", "omega")
+_OTHERS = ("deterministic", "gamma", "omega")
+EVERYTHING = ("alpha", "beta", *_OTHERS)
 MAX_COEFFICIENTS = 4000
 
 # For each kind of parameter, a label for each regime. Regimes with the same label share its value.
 Ties = dict[str, tuple[int, ...]]
+
+
+class SideEquations(NamedTuple):
+    """Equations on each of the two vectors of unknowns."""
+
+    left: list[Equation]
+    right: list[Equation]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +64,7 @@ class Block:
         top = self.alpha if matrix == "alpha" else self.beta[: len(self.names)]
         return top.reshape(len(top), self.parts, self.rank).swapaxes(0, 1)
 
-    def joined(self, matrix: Floats) -> Floats:
+    def to_complex(self, matrix: Floats) -> Floats:
         """[real, imaginary] columns as complex ones, at the annual frequency."""
         if self.parts == 1:
             return matrix
@@ -127,12 +135,16 @@ class Layout:
     def varying_text(self) -> str:
         """What changes at the breaks, in the words of `varying`."""
         words = []
-        for name in (*LONG_RUN, *EVERYTHING[2:]):
+        for name in (*LONG_RUN, *_OTHERS):
             keys = [f"{frequency}.{name}" for frequency in self.ranks] if name in LONG_RUN else [name]
             is_alike = len({self.ties[key] for key in keys}) == 1
-            for key in (key for key in keys[: 1 if is_alike else None] if any(self.ties[key])):
-                labels = [label + 1 for label in self.ties[key]]
-                words.append((name if is_alike else key) + f" {labels}" * (max(labels) < self.regimes))
+            # Where all frequencies vary alike, the plain name stands for them all.
+            shown = {name: self.ties[keys[0]]} if is_alike else {key: self.ties[key] for key in keys}
+            for word, ties in shown.items():
+                if any(ties):
+                    labels = [label + 1 for label in ties]
+                    some_regimes_share = max(labels) < self.regimes
+                    words.append(f"{word} {labels}" if some_regimes_share else word)
         return ", ".join(words) or "nothing"
 
     def long_run(self, left: Floats, right: Floats) -> Floats:
@@ -143,7 +155,7 @@ class Layout:
             coefficients[block.regime][:, block.columns] = block.loadings(left) @ right[block.beta].T
         return coefficients
 
-    def complex_form(self) -> tuple[list[Equation], list[Equation]]:
+    def complex_form(self) -> SideEquations:
         """The equations, on `left` and on `right`, that make real blocks stand for complex matrices."""
         left, right = [], []
         for block in (block for block in self.blocks if block.parts == 2):
@@ -153,26 +165,26 @@ class Layout:
             if block.scale is not None:
                 left += equal(block.scale[:r, :r], block.scale[r:, r:])
                 left += equal(block.scale[:r, r:], block.scale[r:, :r], -1.0)
-        return left, right
+        return SideEquations(left, right)
 
-    def constancy(self) -> tuple[list[Equation], list[Equation]]:
+    def constancy(self) -> SideEquations:
         """The equations, on `left` and on `right`, for what does not vary. Where ranks differ, vector k is
         tied across the regimes that have one, so the first vectors are the permanent relations."""
         left, right, p = [], [], self.regressors.p
         for frequency in self.ranks:
             for k in range(max(self.ranks[frequency])):
                 blocks = [b for b in self.blocks if b.frequency == frequency and b.rank > k]
-                for a, b in self._tied(blocks, f"{frequency}.alpha"):
+                for a, b in self._tied_pairs(blocks, f"{frequency}.alpha"):
                     left += equal(a.unknowns("alpha")[..., k], b.unknowns("alpha")[..., k])
-                for a, b in self._tied(blocks, f"{frequency}.alpha_scale"):
+                for a, b in self._tied_pairs(blocks, f"{frequency}.alpha_scale"):
                     if a.scale is not None and b.scale is not None:
                         left += equal(a.scale[:, k :: a.rank], b.scale[:, k :: a.rank])
                 for key, rows in ((f"{frequency}.beta", slice(p)), ("deterministic", slice(p, None))):
-                    for a, b in self._tied(blocks, key):
+                    for a, b in self._tied_pairs(blocks, key):
                         right += equal(a.unknowns("beta")[:, rows, k], b.unknowns("beta")[:, rows, k])
-        return left, right
+        return SideEquations(left, right)
 
-    def _tied(self, blocks: list[Block], key: str) -> Iterable[tuple[Block, Block]]:
+    def _tied_pairs(self, blocks: list[Block], key: str) -> Iterable[tuple[Block, Block]]:
         labels = self.ties[key]
         ordered = sorted(blocks, key=lambda block: labels[block.regime])
         return ((a, b) for a, b in pairwise(ordered) if labels[a.regime] == labels[b.regime])
@@ -181,16 +193,18 @@ class Layout:
 def read_ties(varying: Any, regimes: int, frequencies: Sequence[str] = FREQUENCIES[:1]) -> Ties:
     """`varying` as users give it: None for everything, names, or a mapping to True or to regimes' labels."""
     if not isinstance(varying, Mapping):
-        names = EVERYTHING if varying is None else [varying] if isinstance(varying, str) else varying
+        names = EVERYTHING if varying is None else varying
+        if isinstance(names, str):
+            names = [names]
         if not isinstance(names, Iterable):
             raise InputError(f"varying must list what changes, from {', '.join(EVERYTHING)}.", "varying")
         varying = {str(name): True for name in names}
     specific = [f"{frequency}.{name}" for frequency in frequencies for name in LONG_RUN]
-    allowed = [*LONG_RUN, *EVERYTHING[2:], *(specific if len(frequencies) > 1 else ["exog"])]
+    allowed = [*LONG_RUN, *_OTHERS, *(specific if len(frequencies) > 1 else ["exog"])]
     given = {choice("varying", key, allowed): _labels(key, value, regimes) for key, value in varying.items()}
     ties = {
         key: given.get(key, given.get(key.rpartition(".")[2], (0,) * regimes))
-        for key in [*specific, *EVERYTHING[2:]]
+        for key in [*specific, *_OTHERS]
     }
     ties["exog"] = given.get("exog", ties["deterministic"])
     if any(any(ties[f"{name}.alpha"]) and any(ties[f"{name}.alpha_scale"]) for name in frequencies):

@@ -12,7 +12,7 @@ from mcsim.systems.nonlinear import estimate_all, is_feasible
 from mcsim.systems.space import Point
 from mcsim.systems.switching import ROUGH
 
-# A log-likelihood that falls short by less than this has only met rounding and the end of the climb.
+# Two log-likelihoods this close count as equal: rounding and the stopping rule can explain the difference.
 SHORTFALL = 1e-6
 
 
@@ -46,7 +46,7 @@ def embed(fit: Fit, general: Model, sample: Floats) -> Floats | None:
     roots[0, :, -p:, -p:] = np.linalg.cholesky(fit.omegas[regimes] * general.sizes[:, np.newaxis, np.newaxis])
     estimates = general.climb(roots).at(0)
     if not estimates.loglik > fit.estimates.loglik - 10 * SHORTFALL:
-        estimates = general.climb(roots, _copied(fit, general, regimes)).at(0)
+        estimates = general.climb(roots, _start_from(fit, general, regimes)).at(0)
     is_reached = estimates.loglik > fit.estimates.loglik - 10 * SHORTFALL
     return estimates.systems if is_reached and is_feasible(Fit(general, sample, estimates)) else None
 
@@ -67,7 +67,7 @@ def _combinations(own: Floats, others: Floats) -> Floats | None:
     return weights
 
 
-def _copied(fit: Fit, general: Model, regimes: Ints) -> Floats:
+def _start_from(fit: Fit, general: Model, regimes: Ints) -> Floats:
     """A start for the general model: the fit's alpha and beta, as far as its restrictions allow them."""
     space, blocks = general.stacking.space, {(b.frequency, b.regime): b for b in fit.model.layout.blocks}
     left, right = (part.copy() for part in space.generic)
@@ -110,7 +110,7 @@ def likelihood_ratios(
 def ratio_near(fit: Fit, general: Model, sample: Floats) -> Callable[[Floats], Floats]:
     """The statistic for bootstrap samples like the restricted fit's own. `sample` is the general model's."""
     restricted, general = fit.model.with_precision(False), general.with_precision(False)
-    warm = fit.estimates.systems, _copied(fit, general, check_comparable(restricted, general))
+    warm = fit.estimates.systems, _start_from(fit, general, check_comparable(restricted, general))
     earlier = sample[: len(sample) - len(fit.sample)]
 
     def ratios(samples: Floats) -> Floats:
@@ -123,7 +123,7 @@ def ratio_near(fit: Fit, general: Model, sample: Floats) -> Callable[[Floats], F
 def break_path(fit: Fit, general: Model, dates: Ints) -> Floats:
     """The ratio of a fit without breaks to `general`, with its break at each of the increasing `dates`."""
     regressors, rows = general.regressors, general.regressors.rows
-    start, path = _copied(fit, general, np.zeros(2, dtype=int)), []
+    start, path = _start_from(fit, general, np.zeros(2, dtype=int)), []
     for some in np.array_split(dates, len(dates) * len(regressors.columns) ** 2 // 1_000_000 + 1):
         spans = [*((0, date) for date in some), *((date, rows) for date in some[::-1])]
         before, after = np.split(regressors.roots(fit.sample[np.newaxis], spans)[0], 2)

@@ -15,7 +15,7 @@ from mcsim.core.status import SINGULAR
 from mcsim.systems.layout import Block, Layout
 from mcsim.systems.plan import Stacking
 from mcsim.systems.restrictions import Restrictions
-from mcsim.systems.rotation import Normaliser, Rotations, completed, loosened
+from mcsim.systems.rotation import Normaliser, Rotations, complete_normalisation, loosen_space
 from mcsim.systems.space import Point, Space, restricted_space, units_of
 from mcsim.systems.switching import FINE, MAX_SWEEPS, ROUGH, maximise
 
@@ -29,7 +29,12 @@ class Estimates(NamedTuple):
     sweeps: Ints
 
     def at(self, sample: int | np.integer) -> "Estimates":
-        return Estimates(*(field[sample] for field in self))
+        return Estimates(
+            systems=self.systems[sample],
+            loglik=self.loglik[sample],
+            status=self.status[sample],
+            sweeps=self.sweeps[sample],
+        )
 
 
 class Model:
@@ -45,7 +50,7 @@ class Model:
         self.units = units_of(layout, restrictions)
         self.space = restricted_space(layout, restrictions, self.units)
         self.rotations = Rotations(layout, self.space.left)
-        self.stacking = Stacking(loosened(self.space, self.rotations))
+        self.stacking = Stacking(loosen_space(self.space, self.rotations))
         self.starts = self.stacking.starts(starts)
         self.check_sizes(self.sizes)
 
@@ -63,10 +68,11 @@ class Model:
                 if has < needs:
                     numbers = " and ".join(map(str, np.flatnonzero(members) + 1))
                     where = "the sample" if members.all() else f"regime {numbers}"
+                    remedy = "Use fewer lags or variables"
+                    if len(sizes) > 1:
+                        remedy += ", move a break, or let less vary"
                     raise InputError(
-                        f"There are {has} observations to fit in {where}, and this model needs {needs}. Use "
-                        "fewer lags or "
-                        f"variables{', move a break, or let less vary' if len(sizes) > 1 else ''}."
+                        f"There are {has} observations to fit in {where}, and this model needs {needs}. {remedy}."
                     )
 
     def with_precision(self, is_precise: bool) -> "Model":
@@ -78,7 +84,7 @@ class Model:
 
     @cached_property
     def normalised_space(self) -> Space:
-        return completed(self.space, self.stacking.space, self.rotations, self.units.right)
+        return complete_normalisation(self.space, self.stacking.space, self.rotations, self.units.right)
 
     @cached_property
     def normaliser(self) -> Normaliser:
@@ -126,7 +132,7 @@ class Model:
         """The block's alpha and beta in the data's own units, complex at the annual frequency."""
         alpha = block.loadings(point.left) * self.units.left[block.alpha]
         beta = (point.right * self.units.right)[..., block.beta[: len(block.names)]]
-        return block.joined(alpha), block.joined(beta)
+        return block.to_complex(alpha), block.to_complex(beta)
 
     def fit(self, sample: Floats, warm: Floats | None = None) -> "Fit":
         return Fit(self, sample, self.estimate(sample[np.newaxis], warm).at(0))
@@ -168,7 +174,8 @@ class Fit:
     def coefficients(self) -> Floats:
         """Of shape (regimes, equations, regressors)."""
         stacking = self.model.stacking
-        coefficients = self.model.layout.long_run(*stacking.point(self.estimates.systems))
+        point = stacking.point(self.estimates.systems)
+        coefficients = self.model.layout.long_run(point.left, point.right)
         shared = self.estimates.systems.ravel()[stacking.shared_cells]
         for (c, regimes), column in zip(stacking.shared, shared.T, strict=True):
             coefficients[regimes, :, c] = column

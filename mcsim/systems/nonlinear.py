@@ -51,7 +51,12 @@ def estimate_all(model: Model, samples: Floats, warm: Floats | None = None) -> E
     if not model.restrictions.functions:
         return model.estimate(samples, warm)
     fits = [fit_model(model, sample, warm, starts=1).estimates for sample in samples]
-    return Estimates(*map(np.array, zip(*fits, strict=True)))
+    return Estimates(
+        systems=np.array([fit.systems for fit in fits]),
+        loglik=np.array([fit.loglik for fit in fits]),
+        status=np.array([fit.status for fit in fits]),
+        sweeps=np.array([fit.sweeps for fit in fits]),
+    )
 
 
 def is_feasible(fit: Fit) -> bool:
@@ -89,7 +94,8 @@ class _Search:
         parameters = self.origin + self.axes @ z
         point, size = self._point(parameters), self.space.size
         slopes = self._slopes(point)
-        return slopes[..., size:] @ parameters[size:] + self.model.layout.long_run(*point), slopes
+        short_run = slopes[..., size:] @ parameters[size:]
+        return short_run + self.model.layout.long_run(point.left, point.right), slopes
 
     def loss(self, z: Floats) -> tuple[float, Floats]:
         """The fall in log-likelihood from the start, and its gradient."""
@@ -103,13 +109,12 @@ class _Search:
 
     def _values(self, parameters: Floats) -> Floats:
         point, model = self._point(parameters), self.model
-        return np.concatenate(
-            [
-                function(block, *model.matrices(point, block))
-                for function in model.restrictions.functions
-                for block in model.layout.blocks
-            ]
-        )
+        values = []
+        for function in model.restrictions.functions:
+            for block in model.layout.blocks:
+                alpha, beta = model.matrices(point, block)
+                values.append(function(block, alpha, beta))
+        return np.concatenate(values)
 
     def gaps(self, z: Floats) -> Floats:
         return self._values(self.origin + self.axes @ z)
@@ -155,11 +160,13 @@ class _Search:
                     feasible.append(found)
         if not feasible:
             return self._fit_at(origin, NOT_CONVERGED, rows)
-        best = min(feasible, key=lambda found: found.fun + 1e-6 * (not found.success))
+        # In a near tie, a search that converged beats one that did not.
+        best = min(feasible, key=lambda found: found.fun if found.success else found.fun + 1e-6)
         return self._fit_at(best.x, OK if best.success else NOT_CONVERGED, rows)
 
     def _fit_at(self, z: Floats, status: int, rows: list[int]) -> Fit:
-        stacking, (coefficients, _) = self.model.stacking, self._coefficients(z)
+        stacking = self.model.stacking
+        coefficients, _ = self._coefficients(z)
         system = stacking.system(self._point(self.origin + self.axes @ z))
         for (c, regimes), cells in zip(stacking.shared, stacking.shared_cells.T, strict=True):
             system.flat[cells] = coefficients[regimes.argmax(), :, c]

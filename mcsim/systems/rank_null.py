@@ -5,6 +5,7 @@ the drift dominates one walk, so its power of time takes that walk's place.
 """
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,16 +13,28 @@ from mcsim.core.arrays import Floats
 from mcsim.systems.rank import statistics_of
 from mcsim.systems.regressors import vecm_regressors
 
-# The powers of time that are given, that join the walks, and how many walks they displace.
+
+class _Terms(NamedTuple):
+    """The deterministic terms of one case, as powers of time."""
+
+    given: list[int]  # those that are partialled out
+    joined: list[int]  # those that join the walks in the relations
+    displaced: int = 0  # how many walks these replace
+
+
 _CASES = {
-    "none": ([], [], 0),
-    "restricted_constant": ([], [0], 0),
-    "constant": ([0], [1], 1),
-    "restricted_trend": ([0], [1], 0),
-    "trend": ([0, 1], [2], 1),
+    "none": _Terms(given=[], joined=[]),
+    "restricted_constant": _Terms(given=[], joined=[0]),
+    "constant": _Terms(given=[0], joined=[1], displaced=1),
+    "restricted_trend": _Terms(given=[0], joined=[1]),
+    "trend": _Terms(given=[0, 1], joined=[2], displaced=1),
 }
 # Multiplied by its wave, a seasonal walk is an ordinary one, real or complex, and its dummies a constant.
-_DUMMIES = {"none": ([], [], 0), "restricted": ([], [0], 0), "unrestricted": ([0], [], 0)}
+_DUMMIES = {
+    "none": _Terms(given=[], joined=[]),
+    "restricted": _Terms(given=[], joined=[0]),
+    "unrestricted": _Terms(given=[0], joined=[]),
+}
 
 
 class WalkMoments:
@@ -38,31 +51,42 @@ class WalkMoments:
     def johansen(self, columns: Sequence[int]) -> Iterator[tuple[str, Floats, Floats]]:
         """Each case with its trace and maximum-eigenvalue statistics, by sample and number of trends."""
         for case, terms in _CASES.items():
-            yield case, *self._real(columns, terms)
+            trace, max_eigen = self._real(columns, terms)
+            yield case, trace, max_eigen
 
     def semiannual(self, trends: int) -> Iterator[tuple[str, Floats]]:
         for case, terms in _DUMMIES.items():
-            yield case, self._real(range(trends), terms)[0]
+            trace, _ = self._real(range(trends), terms)
+            yield case, trace
 
     def annual(self, trends: int) -> Iterator[tuple[str, Floats]]:
         """Pairs of walks are complex ones. In real form each complex eigenvalue appears twice, which gives
         the statistic its factor of 2."""
         constant = self._roots[:, self._powers[:1]]
-        pairs = [(constant, np.zeros_like(constant))]
+        real_rows, imaginary_rows = [constant], [np.zeros_like(constant)]
         for rows in (self._levels, self._changes):
-            pairs.append((self._roots[:, rows[0 : 2 * trends : 2]], self._roots[:, rows[1 : 2 * trends : 2]]))
-        real, imaginary = (np.concatenate(part, axis=1) for part in zip(*pairs, strict=True))
-        roots = np.concatenate([real, imaginary, -imaginary, real], axis=2).reshape(
-            len(real), 4 * trends + 2, -1
-        )
+            real_rows.append(self._roots[:, rows[0 : 2 * trends : 2]])
+            imaginary_rows.append(self._roots[:, rows[1 : 2 * trends : 2]])
+        real, imaginary = np.concatenate(real_rows, axis=1), np.concatenate(imaginary_rows, axis=1)
+        # Each complex row becomes two real ones, [real, imaginary] and [-imaginary, real].
+        roots = np.concatenate([real, imaginary, -imaginary, real], axis=2)
+        roots = roots.reshape(len(real), 4 * trends + 2, -1)
+        constants = [0, 1]
         levels, changes = list(range(2, 2 * trends + 2)), list(range(2 * trends + 2, 4 * trends + 2))
-        for case, (given, joined, _) in _DUMMIES.items():
-            runs = [0, 1] * len(given), [0, 1] * len(joined) + levels, changes
-            yield case, statistics_of(roots, self.n, *runs, 2 * np.arange(trends)[::-1]).trace[..., 0]
+        for case, terms in _DUMMIES.items():
+            found = statistics_of(
+                roots,
+                self.n,
+                given=constants if terms.given else [],
+                candidates=constants + levels if terms.joined else levels,
+                outcomes=changes,
+                dropped=2 * np.arange(trends)[::-1],
+            )
+            yield case, found.trace[..., 0]
 
-    def _real(self, columns: Sequence[int], terms: tuple[list, list, int]) -> tuple[Floats, Floats]:
-        given, joined = ([self._powers[k] for k in powers] for powers in terms[:2])
-        levels = [self._levels[c] for c in columns[: len(columns) - terms[2]]]
+    def _real(self, columns: Sequence[int], terms: _Terms) -> tuple[Floats, Floats]:
+        given, joined = [self._powers[k] for k in terms.given], [self._powers[k] for k in terms.joined]
+        levels = [self._levels[c] for c in columns[: len(columns) - terms.displaced]]
         changes, dropped = [self._changes[c] for c in columns], np.arange(len(columns) - 1, -1, -1)
         found = statistics_of(self._roots, self.n, given, joined + levels, changes, dropped)
         return found.trace[..., 0], found.max_eigen[..., 0]

@@ -6,7 +6,7 @@ Time t counts from 1 at the first observation that is fitted, after the initial 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, Self, get_args
+from typing import Literal, NamedTuple, Self, get_args
 
 import numpy as np
 
@@ -41,6 +41,15 @@ class Column:
     source: int
     taps: Sequence[float] = (1.0,)
     part: int = 0  # 1 for the imaginary half of an annual pair
+
+
+class _FixedSeries(NamedTuple):
+    """A deterministic or exogenous series. `role` and `part` are those of its `Column`."""
+
+    name: str
+    role: str
+    values: Floats
+    part: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,10 +129,13 @@ def vecm_regressors(
     """
     time, period = np.arange(n) - lags, len(seasons)
     fixed = [
-        (name, "deterministic", 0, (time % period == s) - 1 / period) for s, name in enumerate(seasons[:-1])
+        _FixedSeries(name, "deterministic", np.where(time % period == s, 1.0, 0.0) - 1 / period)
+        for s, name in enumerate(seasons[:-1])
     ]
-    fixed += [(name, "exog", 0, values) for name, values in (extra or {}).items()]
-    return _assemble(variables, n, lags, deterministic, (1, -1), {"zero": [(0, 1)]}, fixed)
+    fixed += [_FixedSeries(name, "exog", values) for name, values in (extra or {}).items()]
+    return _assemble(
+        variables, n, lags, deterministic, difference=(1, -1), filters={"zero": [(0, 1)]}, others=fixed
+    )
 
 
 def seasonal_regressors(
@@ -136,11 +148,14 @@ def seasonal_regressors(
         ("cos(pi t/2)", "annual", 0, (1, 0, -1, 0)),
         ("sin(pi t/2)", "annual", 1, (0, 1, 0, -1)),
     ]
-    fixed = [
-        (name, frequency if dummies == "restricted" else "deterministic", part, np.take(cycle, quarter))
-        for name, frequency, part, cycle in (waves if dummies != "none" else [])
-    ]
-    return _assemble(variables, n, lags, deterministic, (1, 0, 0, 0, -1), SEASONAL_FILTERS, fixed)
+    fixed = []
+    if dummies != "none":
+        for name, frequency, part, cycle in waves:
+            role = frequency if dummies == "restricted" else "deterministic"
+            fixed.append(_FixedSeries(name, role, np.take(cycle, quarter), part))
+    return _assemble(
+        variables, n, lags, deterministic, difference=(1, 0, 0, 0, -1), filters=SEASONAL_FILTERS, others=fixed
+    )
 
 
 def _assemble(
@@ -150,11 +165,13 @@ def _assemble(
     deterministic: str,
     difference: tuple[int, ...],
     filters: dict[str, list],
-    others: list[tuple[str, str, int, Floats]],
+    others: list[_FixedSeries],
 ) -> Regressors:
     p, span = len(variables), len(difference) - 1
     polynomial = {"const": np.ones(n), "trend": np.arange(n) - lags + 1.0}
-    fixed = [(name, role, 0, polynomial[name]) for name, role in _CASES[deterministic].items()] + others
+    fixed = [
+        _FixedSeries(name, role, polynomial[name]) for name, role in _CASES[deterministic].items()
+    ] + others
     prefix = "d." if span == 1 else f"d{span}."
     columns = [
         Column(name, frequency, i, taps, part)
@@ -162,12 +179,12 @@ def _assemble(
         for part, taps in enumerate(parts)
         for i, name in enumerate(variables)
     ]
-    columns += [Column(name, role, p + j, part=part) for j, (name, role, part, _) in enumerate(fixed)]
+    columns += [Column(term.name, term.role, p + j, part=term.part) for j, term in enumerate(fixed)]
     columns += [
         Column(f"{prefix}{name}(-{lag})", "gamma", i, (0,) * lag + difference)
         for lag in range(1, lags - span + 1)
         for i, name in enumerate(variables)
     ]
     columns += [Column(prefix + name, "outcome", i, difference) for i, name in enumerate(variables)]
-    series = np.array([values for *_, values in fixed], dtype=float).reshape(len(fixed), n)
+    series = np.array([term.values for term in fixed], dtype=float).reshape(len(fixed), n)
     return Regressors(tuple(variables), lags, columns, series, np.ones(p + len(fixed)))

@@ -47,11 +47,14 @@ class Restrictions:
 def read_restrictions(given: Any, layout: Layout) -> Restrictions:
     """`given` is an equation, a mapping of matrices, a function, or several of these."""
     found = Restrictions()
+    if given is None:
+        return found
     is_single = isinstance(given, str | Mapping) or not isinstance(given, Iterable)
-    for item in [] if given is None else [given] if is_single else given:
+    for item in [given] if is_single else given:
         if isinstance(item, str):
             terms, constant = parse(item, _all_names(layout))
-            found.equations[terms[0][1].matrix] += _expand(terms, constant, item, layout)
+            _, first_term = terms[0]
+            found.equations[first_term.matrix] += _expand(terms, constant, item, layout)
             found.texts.append(item.strip())
         elif isinstance(item, Mapping):
             for key in item:
@@ -141,13 +144,21 @@ def _rows(block: Block, matrix: str) -> list[str]:
     return block.names[: len(block.alpha)] if matrix == "alpha" else block.names
 
 
+def _find_row(name: str, rows: list[str]) -> int | None:
+    """The row of this name; failing that, the only one that differs from it just in letter case."""
+    if name in rows:
+        return rows.index(name)
+    alike = [i for i, row in enumerate(rows) if row.casefold() == name.casefold()]
+    return alike[0] if len(alike) == 1 else None
+
+
 def _cells(term: Term, text: str, layout: Layout) -> dict[tuple[str, int, int, int], int]:
     """The term's unknowns by frequency, regime, vector and part."""
     cells, blocks = {}, _blocks(term, text, layout)
     for block in blocks:
         rows, unknowns = _rows(block, term.matrix), block.unknowns(term.matrix)
-        alike = [i for i, name in enumerate(rows) if name.casefold() == term.name.casefold()]
-        for row in [rows.index(term.name)] if term.name in rows else alike if len(alike) == 1 else []:
+        row = _find_row(term.name, rows)
+        if row is not None:
             for vector, part in product(range(block.rank), range(block.parts)):
                 cells[block.frequency, block.regime, vector, part] = unknowns[part, row, vector]
     if not cells:
@@ -170,7 +181,9 @@ def _expand(terms: list[tuple[float, Term]], constant: float, text: str, layout:
     for place in product(*ranges):
         keys = [tuple(at if own is None else own for own, at in zip(s, place, strict=True)) for s in stated]
         if all(key in table for key, table in zip(keys, cells, strict=True)):
-            weights = {CONSTANT: 0.0 if place[3] else constant}
+            _frequency, _regime, _vector, part = place
+            # The constant is real, so the equation for the imaginary part has none.
+            weights = {CONSTANT: constant if part == 0 else 0.0}
             for (weight, _), key, table in zip(terms, keys, cells, strict=True):
                 weights[table[key]] = weights.get(table[key], 0.0) + weight  # type: ignore[index]
             equations.append(Equation(weights, repr(text)))

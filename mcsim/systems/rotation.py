@@ -100,7 +100,7 @@ class Normaliser:
         return is_inside and bool(np.abs(left).max(initial=0.0) < 1e9)
 
 
-def loosened(space: Space, rotations: Rotations) -> Space:
+def loosen_space(space: Space, rotations: Rotations) -> Space:
     """The same model with as few restrictions on beta as a rotation can restore."""
     for equations in _looser_equations(space):
         candidate = replace(space, right=solve(equations, space.layout.n_right))
@@ -113,13 +113,13 @@ def loosened(space: Space, rotations: Rotations) -> Space:
 
 def _looser_equations(space: Space) -> Iterator[list[Equation]]:
     layout, right = space.layout, space.right
-    spans = layout.complex_form()[1]
+    spans = layout.complex_form().right
     reach = np.column_stack([right.offset, right.basis])
     for block in layout.blocks:
         span = reach[block.beta].reshape(len(block.beta), -1)
         spans += in_span(block.beta, span[:, span.any(axis=0)])
     yield spans
-    if ties := layout.constancy()[1]:
+    if ties := layout.constancy().right:
         yield spans + ties
     yield _without_normalisations(space)
 
@@ -127,19 +127,22 @@ def _looser_equations(space: Space) -> Iterator[list[Equation]]:
 def _without_normalisations(space: Space) -> list[Equation]:
     """The equations on beta with each set of linked vectors free to change its common size."""
     layout = space.layout
-    owners = np.zeros(layout.n_left, int), np.zeros(layout.n_right, int)
+    # The vector to which each unknown belongs.
+    owners = Point(np.zeros(layout.n_left, int), np.zeros(layout.n_right, int))
     for block in layout.blocks:
         vectors = block.first_relation + np.arange(block.beta.shape[1]) % block.rank
-        owners[0][block.carrier], owners[1][block.beta] = vectors, vectors
+        owners.left[block.carrier], owners.right[block.beta] = vectors, vectors
     # A constant in an equation on alpha links its vectors to a last label, whose size is not free.
     labels, pinned = np.arange(layout.n_relations + 1), layout.n_relations
-    for side, affine in enumerate((space.left, space.right)):
-        for weights, _ in affine.equations:
-            linked = [owners[side][u] if u != CONSTANT else pinned for u in weights if u >= 0 or side == 0]
-            labels[np.isin(labels, labels[linked])] = labels[linked].max()
+    links = [
+        [pinned if u == CONSTANT else owners.left[u] for u in weights] for weights, _ in space.left.equations
+    ]
+    links += [[owners.right[u] for u in weights if u != CONSTANT] for weights, _ in space.right.equations]
+    for linked in links:
+        labels[np.isin(labels, labels[linked])] = labels[linked].max()
     equations, sizes = [], {}
     for weights, _ in space.right.equations:
-        label = labels[owners[1][max(weights)]]
+        label = labels[owners.right[max(weights)]]
         if CONSTANT in weights and label != pinned:
             if label not in sizes:
                 sizes[label] = weights
@@ -152,7 +155,7 @@ def _without_normalisations(space: Space) -> list[Equation]:
     return equations
 
 
-def completed(space: Space, source: Space, rotations: Rotations, units: Floats) -> Space:
+def complete_normalisation(space: Space, source: Space, rotations: Rotations, units: Floats) -> Space:
     """`space` with the rotations that it leaves open settled: beta starts with an identity where it can."""
     freedom = rotations.freedom(space)
     if not freedom.size:
@@ -174,7 +177,7 @@ def completed(space: Space, source: Space, rotations: Rotations, units: Floats) 
     # order of the zeros can be singular too.
     for wanted in (by_block, *(ones + imaginary + others for others in (zeros, zeros[::-1], []))):
         settled = [wanted[j] for j in independent_columns(freedom[wanted].T)]
-        extra = [Equation({u: units[u], CONSTANT: -float(u in ones)}) for u in settled]
+        extra = [Equation({u: units[u], CONSTANT: -1.0 if u in ones else 0.0}) for u in settled]
         target = solve([*space.right.equations, *extra], space.layout.n_right)
         if Normaliser(rotations, source, target).works:
             return replace(space, right=target)

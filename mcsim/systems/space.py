@@ -79,7 +79,7 @@ class Space:
                 "beta": self.generic.right[block.beta[:p]],
             }
             for name, matrix in matrices.items():
-                if (rank := np.linalg.matrix_rank(block.joined(matrix))) < block.rank:
+                if (rank := np.linalg.matrix_rank(block.to_complex(matrix))) < block.rank:
                     raise InputError(
                         f"The restrictions leave {name} with rank {rank}{self._where(block)}, below the "
                         f"cointegrating rank of {block.rank}: they make a vector zero, or a combination of "
@@ -131,22 +131,25 @@ def _normalising_sizes(equations: list[Equation], unknowns: list[int], units: Fl
     return sizes
 
 
+def _rescale(equations: list[Equation], units: Floats) -> list[Equation]:
+    """Equations in the data's own units as equations on the unknowns."""
+    scale = np.append(units, 1.0)  # The last entry is that of CONSTANT.
+    return [Equation({u: w * scale[u] for u, w in weights.items()}, text) for weights, text in equations]
+
+
 def restricted_space(layout: Layout, restrictions: Restrictions, units: Point) -> Space:
     """Refuses restrictions that contradict each other or lower the rank."""
-    sides = []
-    given = (restrictions.equations["alpha"], restrictions.equations["beta"])
-    for form, ties, own, unit in zip(layout.complex_form(), layout.constancy(), given, units, strict=True):
-        scale = np.append(unit, 1.0)
-        scaled = [Equation({u: w * scale[u] for u, w in weights.items()}, text) for weights, text in own]
-        sides.append(solve([*form, *ties, *scaled], len(unit)))
-    space = Space(layout, *sides)
+    form, ties, given = layout.complex_form(), layout.constancy(), restrictions.equations
+    left = solve([*form.left, *ties.left, *_rescale(given["alpha"], units.left)], layout.n_left)
+    right = solve([*form.right, *ties.right, *_rescale(given["beta"], units.right)], layout.n_right)
+    space = Space(layout, left, right)
     space.check_ranks()
     if layout.n_left > layout.n_alpha:
         moved = space.generic.left.copy()
         for block in layout.blocks:
             moved[block.alpha] = block.loadings(space.generic.left)
         moved = np.append(moved * units.left, 1.0)
-        for weights, text in given[0]:
+        for weights, text in given["alpha"]:
             terms = moved[list(weights)] * list(weights.values())
             if abs(terms.sum()) > 1e-8 * np.abs(terms).sum():
                 raise InputError(

@@ -27,7 +27,7 @@ def test_triangular_follows_its_equations():
     for t, (own, shared) in enumerate(generator(1).standard_normal((50, 2))):
         u = var @ u + [0.8 * own + 0.6 * shared, shared]
         x = 0.2 + 0.9 * x + u[1]
-        assert sample[t] == pytest.approx([0.2 + x + u[0] + (t >= 15) * (1 + 0.4 * x), x])
+        assert sample[t] == pytest.approx([0.2 + x + u[0] + np.where(t >= 15, 1 + 0.4 * x, 0), x])
 
 
 def test_trending_adds_polynomials_and_random_walk_coefficients():
