@@ -2,7 +2,8 @@
 
 numba's own cache watches only the file that holds a function, so a change in a callee elsewhere would go
 unnoticed. Ours is keyed on the source of every mcsim module that the kernel's module imports, however
-indirectly, and lives outside the package so that a read-only install works.
+indirectly, and lives outside the package so that a read-only install works. Machines may share
+the cache, so each kind of processor has a folder, and each signature a file, that no other can take.
 """
 
 import contextlib
@@ -13,6 +14,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
 import numba
+from llvmlite import binding
 from numba.core import caching
 from numba.core.runtime import rtsys
 
@@ -72,6 +74,20 @@ def _stamp(module: str) -> str:
     return digest.hexdigest()[:16]
 
 
+@functools.cache
+def _processor() -> str:
+    """The processor that numba compiles for."""
+    name, features = numba.config.CPU_NAME or binding.get_host_cpu_name(), numba.config.CPU_FEATURES
+    if features is None:
+        with contextlib.suppress(RuntimeError):
+            features = binding.get_host_cpu_features().flatten()
+    return f"{name}-{_short_hash([binding.get_process_triple(), features])}"
+
+
+def _short_hash(value: Any) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:8]
+
+
 class _Locator(caching._CacheLocator):
     def __init__(self, function: Any, file: str) -> None:
         self._function, self._py_file = function, file
@@ -84,7 +100,8 @@ class _Locator(caching._CacheLocator):
         return _stamp(self._function.__module__)
 
     def get_cache_path(self) -> str:
-        return str(cache_folder() / "kernels" / f"{self._function.__module__}-{self.get_source_stamp()}")
+        module = f"{self._function.__module__}-{self.get_source_stamp()}"
+        return str(cache_folder() / "kernels" / _processor() / module)
 
     def get_disambiguator(self) -> str:
         return str(self._function.__code__.co_firstlineno)
@@ -94,8 +111,20 @@ class _CacheImpl(caching.CompileResultCacheImpl):
     _locator_classes = (_Locator,)
 
 
+class _CacheFile(caching.IndexDataCacheFile):
+    def save(self, key: Any, data: Any) -> None:
+        # numba numbers its files without a lock, so two processes could each take the other's code.
+        name = self._data_name(int(_short_hash(key), 16))
+        self._save_data(name, data)
+        self._save_index(self._load_index() | {key: name})
+
+
 class _Cache(caching.FunctionCache):
     _impl_class = _CacheImpl
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._cache_file.__class__ = _CacheFile
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

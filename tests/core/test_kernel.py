@@ -21,15 +21,17 @@ def test_the_cache_is_used_until_a_callee_in_another_file_changes(tmp_path):
         KERNEL.format(imports="from mcsim.inner import inner", name="outer", value="inner()")
     )
 
-    def result_and_cache_hits(value):
+    def result_and_cache_hits(value, **settings):
         (package / "inner.py").write_text(KERNEL.format(imports="", name="inner", value=value))
         code = "from mcsim.outer import outer; print(outer(), len(outer.stats.cache_hits))"
-        environment = os.environ | {"MCSIM_CACHE": str(tmp_path / "cache")}
+        environment = os.environ | {"MCSIM_CACHE": str(tmp_path / "cache")} | settings
         return subprocess.check_output(
             [sys.executable, "-B", "-c", code], cwd=tmp_path, env=environment
         ).split()
 
     assert [result_and_cache_hits(value) for value in (1, 1, 2)] == [[b"1", b"0"], [b"1", b"1"], [b"2", b"0"]]
+    assert result_and_cache_hits(2, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="") == [b"2", b"0"]
+    assert len(list((tmp_path / "cache" / "kernels").iterdir())) == 2
     assert not list(package.rglob("*.nb?"))
 
 
