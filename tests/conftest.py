@@ -1,4 +1,5 @@
 import json
+import os
 import shlex
 import textwrap
 from pathlib import Path
@@ -43,7 +44,7 @@ def cli(capsys):
 
     def cli(line):
         capsys.readouterr()
-        status = run_command(shlex.split(line))
+        status = run_command(shlex.split(line.replace("\\", "/") if os.name == "nt" else line))
         return SimpleNamespace(status=status, **capsys.readouterr()._asdict())
 
     return cli

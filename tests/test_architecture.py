@@ -6,7 +6,7 @@ import pytest
 import mcsim
 
 PACKAGE = Path(mcsim.__file__).parent
-LAYERS = "core dgp regression systems engine tabulate distributions methods report data inference study cli".split()  # noqa: SIM905
+LAYERS = "core dgp regression systems engine data tabulate distributions methods report inference study cli".split()  # noqa: SIM905
 
 
 def layers_imported_by(layer):

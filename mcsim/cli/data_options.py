@@ -13,6 +13,7 @@ from typer import Argument, Option
 
 import mcsim
 from mcsim.core.errors import InputError, suggest
+from mcsim.core.locations import user_path
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,7 +83,7 @@ class OutputWithPlot(Output):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.plot and not self.plot.parent.is_dir():
+        if self.plot and not user_path(self.plot).parent.is_dir():
             raise InputError(
                 f"There is no folder '{self.plot.parent}' for the plot. Make it, or choose another."
             )

@@ -16,6 +16,9 @@ Folder = Annotated[Path, Argument(metavar="RESULTS", help="The folder that a run
 Experiments = Annotated[list[str] | None, Argument(help="Files or names; by default all in experiments/.")]
 Jobs = Annotated[int | None, Option(min=1, help="Cores to use; all by default.")]
 Fresh = Annotated[bool, Option("--fresh", help="Discard the stored draws first.")]
+Redo = Annotated[
+    list[str] | None, Option(metavar="LABEL", help="Discard and recompute only this method. Repeatable.")
+]
 Stores = Annotated[Path, Option(help="The folder in which each experiment's results go.")]
 Format = Annotated[str, Option(help="text, csv, markdown or latex.")]
 
@@ -36,24 +39,29 @@ def run(
         str | None, Option(metavar="TIME", help="Stop cleanly after 90, 30m, 2h or 1:30:00.")
     ] = None,
     fresh: Fresh = False,
+    redo: Redo = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Show the cells; estimate time and disk.")] = False,
 ) -> None:
     """Run an experiment and print its tables. It computes only what is missing."""
     from mcsim.engine.runner import Resources
     from mcsim.engine.source import parse_setting, read_source
-    from mcsim.study.run import overrides
+    from mcsim.study.run import discard_of, overrides
 
     changed = overrides(dict(map(parse_setting, settings or [])), replications, seed)  # type: ignore[arg-type]
     if dry_run:
         from mcsim.study.dry_run import dry_run as describe_run
-        from mcsim.study.prepare import default_folder, prepare
+        from mcsim.study.prepare import prepare, results_folder
 
         prepared = prepare(read_source(experiment), changed)
-        print(describe_run(prepared, out or default_folder(prepared), Resources(jobs).workers, fresh))
+        print(
+            describe_run(
+                prepared, results_folder(prepared, out), Resources(jobs).workers, discard_of(fresh, redo)
+            )
+        )
         return
     where = {"jobs": jobs, "backend": backend, "scheduler": scheduler, "shard": shard}
     results = mcsim.run(
-        experiment, out=out, settings=changed, fresh=fresh, max_time=_seconds(max_time), **where
+        experiment, out=out, settings=changed, fresh=fresh, redo=redo, max_time=_seconds(max_time), **where
     )
     if shard is None or results.complete:
         print(results.render(), end="")
@@ -103,27 +111,36 @@ def check(
     out: Stores = Path("results"),
     jobs: Jobs = None,
     fresh: Fresh = False,
+    redo: Redo = None,
 ) -> None:
     """Check that the committed tables are what the experiments produce."""
     from mcsim.engine.runner import Resources
     from mcsim.study.check import check_fully, check_quickly, find_sources
+    from mcsim.study.run import discard_of
 
     sources, resources = find_sources(experiments or []), Resources(jobs)
     if full:
-        _print_checks(check_fully(source, out, resources, fresh) for source in sources)
+        _print_checks(check_fully(source, out, resources, discard_of(fresh, redo)) for source in sources)
     else:
         _print_checks(check_quickly(sources, resources.workers))
 
 
 def regenerate(
-    experiments: Experiments = None, out: Stores = Path("results"), jobs: Jobs = None, fresh: Fresh = False
+    experiments: Experiments = None,
+    out: Stores = Path("results"),
+    jobs: Jobs = None,
+    fresh: Fresh = False,
+    redo: Redo = None,
 ) -> None:
     """Run experiments and write their tables and fingerprints to tables/, to commit."""
     from mcsim.engine.runner import Resources
     from mcsim.study import check as checking
+    from mcsim.study.run import discard_of
 
     sources = checking.find_sources(experiments or [])
-    _print_checks(checking.regenerate(source, out, Resources(jobs), fresh) for source in sources)
+    _print_checks(
+        checking.regenerate(source, out, Resources(jobs), discard_of(fresh, redo)) for source in sources
+    )
 
 
 def list_(name: Annotated[str | None, Argument(help="Only this one, or one group.")] = None) -> None:

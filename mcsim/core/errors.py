@@ -42,3 +42,13 @@ def suggest(given: object, choices: Iterable[object]) -> str:
         return f"Did you mean {' or '.join(repr(names[name]) for name in near)}?"
     listed = ", ".join(repr(name) for name in list(names.values())[:24])
     return f"Choose from {listed}{', ...' if len(names) > 24 else '.'}"
+
+
+def check_known(
+    names: Iterable[object], known: Iterable[object], problem: str, key: str | None = None
+) -> None:
+    """Refuse the first of `names` that is not `known`. It takes the place of {} in `problem`."""
+    known = list(known)
+    unknown = [name for name in names if name not in known]
+    if unknown:
+        raise InputError(f"{problem.replace('{}', repr(unknown[0]))} {suggest(unknown[0], known)}", key)

@@ -1,4 +1,4 @@
-"""Where the bundled files and the cache live."""
+"""Where files are: the user's, the bundled ones, and the cache."""
 
 import functools
 import getpass
@@ -7,6 +7,11 @@ import tempfile
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """A path as a user typed it. The shell leaves `~` as it is in `--out=~/results` and in a file."""
+    return Path(os.path.expanduser(path))
 
 
 def bundled(folder: str) -> Path:
@@ -21,7 +26,7 @@ def cache_folder() -> Path:
     home = (
         os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     )
-    preferred = Path(os.environ.get("MCSIM_CACHE") or Path(home, "mcsim"))
+    preferred = user_path(os.environ.get("MCSIM_CACHE") or Path(home, "mcsim"))
     if _is_writable(preferred):
         return preferred
     shared = Path(tempfile.gettempdir(), f"mcsim-{os.getuid() if os.name == 'posix' else getpass.getuser()}")

@@ -79,6 +79,9 @@ class Dgp(Plugin):
 class Method(Plugin):
     """Turns each sample into numbers."""
 
+    # The tail in which each output that is a test statistic rejects.
+    tails: ClassVar[dict[str, str]] = {}
+
     @property
     def is_random(self) -> bool:
         """Whether `apply` draws, as a bootstrap does. Only then is it given a stream."""

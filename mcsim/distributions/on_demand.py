@@ -50,18 +50,19 @@ def _cached(text: str) -> Surfaces:
     from mcsim.engine.source import Source
     from mcsim.engine.storage.claim import Shard, claim
     from mcsim.engine.storage.files import write_bytes
+    from mcsim.engine.storage.inheritance import Discard
     from mcsim.engine.streams import digest
     from mcsim.tabulate.kinds import compute_table, table_specs
 
     source = Source("the null distribution", "Simulating the null distribution", Path.cwd(), json.loads(text))
     experiment = build_experiment(source)
     plan = experiment.plan
-    path = cache_folder() / "distributions" / f"{digest([text, plan.stamp('simulated')])}.npz"
+    path = cache_folder() / "distributions" / f"{digest([text, plan.recipe('simulated').stamp])}.npz"
     try:
         return Surfaces.load(path)
     except InputError:
         pass
-    with tempfile.TemporaryDirectory() as folder, claim(Path(folder), plan, Shard(), fresh=False) as store:
+    with tempfile.TemporaryDirectory() as folder, claim(Path(folder), plan, Shard(), Discard()) as store:
         fill(store, experiment, Resources())
         table = compute_table("surfaces", table_specs(plan)["surfaces"], store)
     write_bytes(path, table.files[".npz"])

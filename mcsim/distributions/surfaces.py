@@ -2,11 +2,10 @@
 
 import functools
 import os
-from pathlib import Path
 from typing import Any
 
 from mcsim.core.errors import InputError, suggest
-from mcsim.core.locations import bundled
+from mcsim.core.locations import bundled, user_path
 from mcsim.distributions.distribution import Distribution, distribution_at
 from mcsim.tabulate.surface import Surfaces
 
@@ -35,7 +34,7 @@ def saved_distribution(
     path: str | os.PathLike[str], output: str, n: int | None, keys: dict[str, Any]
 ) -> Distribution:
     """From a user's file, or the only such file in a folder of results. Refuses what is not in it."""
-    file = Path(path)
+    file = user_path(path)
     if file.is_dir():
         found = sorted([*file.glob("*.npz"), *file.glob("tables/*.npz")])
         if len(found) != 1:

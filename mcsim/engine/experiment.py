@@ -1,7 +1,9 @@
 """Validate an experiment and build its cells, so that every fault is found before any work starts."""
 
 import copy
+import os
 import re
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,14 +12,15 @@ from pydantic import Field
 
 from mcsim.core.errors import InputError, suggest, warn
 from mcsim.core.plugin import Design, Section
-from mcsim.engine import grid
+from mcsim.engine import grid, inputs
+from mcsim.engine.functions.caught import Filters, catching
 from mcsim.engine.functions.user_code import Loader
 from mcsim.engine.functions.user_functions import UserDgp, UserMethod
 from mcsim.engine.kinds import REQUIRED, FunctionKind, Kind, name_of, resolve_kind
 from mcsim.engine.limits import MAX_REPLICATIONS, MAX_SAMPLE_VALUES
-from mcsim.engine.plan import CellPlan, Component, Plan
+from mcsim.engine.plan import INPUT_FILES, CellPlan, Component, Plan, cell_key
 from mcsim.engine.source import Source, assign
-from mcsim.engine.streams import Streams, canonical, digest
+from mcsim.engine.streams import Streams, canonical
 from mcsim.engine.validation import in_file, located, validate
 from mcsim.engine.work import Cell, generate
 
@@ -27,6 +30,7 @@ RESERVED = ("method", "replication", "status", "output", "estimate", "mc_se", "r
 LABEL = "label"
 
 _FOLDER_NAME = re.compile(r"[^\W_][\w.+-]{0,63}")
+_TAKEN_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|.*\.", re.IGNORECASE)
 
 
 class ExperimentFile(Section):
@@ -34,6 +38,7 @@ class ExperimentFile(Section):
     seed: int = Field(ge=0, lt=2**63, description="a whole number, from which all the draws follow")
     replications: int = Field(ge=1, le=MAX_REPLICATIONS, description="samples for each cell")
     dgp: dict[str, Any] = Field(description="a [dgp] section, whose kind is the generator")
+    inputs: Any = Field([], description="files that the functions read")
     grid: dict[str, Any] = Field(default_factory=dict)
     methods: dict[str, Any] = Field(min_length=1, description="at least one [methods.NAME] section")
     tables: dict[str, dict[str, Any]] = Field(default_factory=dict)
@@ -42,21 +47,25 @@ class ExperimentFile(Section):
 
 @dataclass(frozen=True)
 class Experiment:
+    """`is_redesigned` says that settings have changed the cells or methods that the file's tables expect."""
+
     source: Source
     plan: Plan
     cells: list[Cell]
     releases_gil: bool
+    is_redesigned: bool
 
 
 @dataclass(frozen=True)
 class _Section:
-    """The generator or one method: where it stands in the file, its kind its fixed parameters, and
-    the values of the grid that a method is confined to."""
+    """The generator or one method: where it stands in the file, its kind, its fixed parameters, the values of
+    the grid that a method is confined to, and the hashes of the files that it reads."""
 
     place: str
     kind: Kind
     fixed: dict[str, Any]
     only: dict[str, Any]
+    inputs: dict[str, str]
 
     def takes_from_grid(self, key: str) -> bool:
         # A method's own setting wins over the grid; the generator's fills cells that lack the key.
@@ -90,9 +99,9 @@ def build_experiment(source: Source, settings: Mapping[str, Any] | None = None) 
                     )
             if not any(grid.matches(point, section.only) for point in points):
                 raise InputError("No cell has these values. Use values from [grid].", f"{section.place}.only")
-        cells = list(
-            {cell.key: cell for cell in (_cell(file, p, keys, dgp, methods) for p in points)}.values()
-        )
+        filters = Filters.present()
+        built = (_cell(file, point, keys, dgp, methods, filters) for point in points)
+        cells = list({cell.key: cell for cell in built}.values())
     plan = Plan(
         name=source.name,
         title=file.title or source.name,
@@ -110,7 +119,10 @@ def build_experiment(source: Source, settings: Mapping[str, Any] | None = None) 
         file=source.file,
         source=_plain(content),
     )
-    return Experiment(source, plan, cells, all(s.kind.releases_gil for s in (dgp, *methods.values())))
+    releases_gil = all(section.kind.releases_gil for section in (dgp, *methods.values()))
+    changed = {key.partition(".")[0] for key in settings or {}}
+    is_redesigned = bool(changed - {"title", "seed", "replications", "tables", "figures"})
+    return Experiment(source, plan, cells, releases_gil, is_redesigned)
 
 
 def _check_names(group: str, names: list[str]) -> None:
@@ -120,6 +132,8 @@ def _check_names(group: str, names: list[str]) -> None:
             raise InputError(
                 "Start the name with a letter or digit, and use only those and _ . + -", f"{group}.{name}"
             )
+        if sys.platform == "win32" and _TAKEN_ON_WINDOWS.fullmatch(name):
+            raise InputError("Windows allows no file of this name. Choose another.", f"{group}.{name}")
         if [other.casefold() for other in names].count(name.casefold()) > 1:
             raise InputError(
                 "Another name differs from it only in letter case. Rename one.", f"{group}.{name}"
@@ -148,7 +162,14 @@ def _sections(content: dict[str, Any], loader: Loader) -> tuple[_Section, dict[s
         only = {} if place == "dgp" else fixed.pop("only", {})
         if not isinstance(only, dict):
             raise InputError("It should be a table of grid values, as in only = {n = 100}.", f"{place}.only")
-        return _Section(place, kind, fixed, only)
+        # The files that the whole experiment names bear on all draws, as the generator's do.
+        files = inputs.input_hashes(content.get(inputs.KEY, []), loader.folder) if place == "dgp" else {}
+        with located(place):
+            if kind.takes(inputs.KEY):
+                files |= inputs.input_hashes(fixed.get(inputs.KEY, []), loader.folder, is_argument=True)
+            else:
+                files |= inputs.input_hashes(fixed.pop(inputs.KEY, []), loader.folder)
+        return _Section(place, kind, fixed, only, files)
 
     methods = content["methods"].items()
     return section("dgp", content["dgp"]), {label: section(f"methods.{label}", v) for label, v in methods}
@@ -157,12 +178,14 @@ def _sections(content: dict[str, Any], loader: Loader) -> tuple[_Section, dict[s
 def _paths_for(key: str, value: Any, content: dict[str, Any], loader: Loader) -> list[str]:
     if key.startswith("grid.") and isinstance(content.get("dgp"), dict):
         content["dgp"].pop(key.removeprefix("grid."), None)
-    if "." in key or key in ExperimentFile.model_fields:
+    if "." in key or (key in ExperimentFile.model_fields and key != inputs.KEY):
         return [key]
     if key in validate(ExperimentFile, content).grid:
         return [f"grid.{key}"]
     dgp, methods = _sections(content, loader)
     takers = [dgp] if dgp.kind.takes(key) else [s for s in methods.values() if s.kind.takes(key)]
+    if not takers and key == inputs.KEY:
+        return [key]
     if not takers:
         known = [name for section in (dgp, *methods.values()) for name in section.kind.defaults]
         raise InputError(
@@ -204,7 +227,12 @@ def _build(section: _Section, point: dict[str, Any]) -> Any:
 
 
 def _cell(
-    file: ExperimentFile, point: dict[str, Any], keys: list[str], dgp: _Section, methods: dict[str, _Section]
+    file: ExperimentFile,
+    point: dict[str, Any],
+    keys: list[str],
+    dgp: _Section,
+    methods: dict[str, _Section],
+    filters: Filters,
 ) -> Cell:
     methods = {label: section for label, section in methods.items() if grid.matches(point, section.only)}
     built = {section.place: (section, _build(section, point)) for section in (dgp, *methods.values())}
@@ -217,7 +245,16 @@ def _cell(
     generator = built["dgp"][1]
     plugins = {label: built[section.place][1].plugin for label, section in methods.items()}
     streams = Streams(file.seed, dgp.kind.changed(generator.parameters))
-    cell = Cell(digest(values)[:16], values, generator.parameters, generator.plugin, plugins, streams)
+    has_functions = any(isinstance(section.kind, FunctionKind) for section, _ in built.values())
+    cell = Cell(
+        cell_key(values),
+        values,
+        generator.parameters,
+        generator.plugin,
+        plugins,
+        streams,
+        filters if has_functions else None,
+    )
     design = _design(cell)
     if design is None:
         return cell
@@ -233,7 +270,7 @@ def _cell(
         except InputError as error:
             is_size = error.key == "n" and not section.kind.takes("n")
             place = (dgp if is_size else section).place_of(error.key, point)
-            where = f"For method {label!r}" + (f" at {grid.describe(values)}" if values else "")
+            where = f"For method {label!r}{grid.located_at(values)}"
             raise InputError(f"{where}: {error}", ".".join(filter(None, (place, error.key)))) from None
     return cell
 
@@ -244,7 +281,8 @@ def _design(cell: Cell) -> Design | None:
         return cell.dgp.design()  # type: ignore[no-any-return]
     if all(isinstance(method, UserMethod) for method in cell.methods.values()):
         return None
-    _, trial = next(generate(cell, 0, 1))
+    with catching(cell.filters):
+        _, trial = next(generate(cell, 0, 1))
     try:
         return None if trial.has_failures else cell.design(trial)
     except ArithmeticError:
@@ -262,7 +300,11 @@ def _component(section: _Section, keys: list[str], points: list[dict[str, Any]])
     ).parameters
     from_grid = [key for key in keys if section.takes_from_grid(key)]
     fixed = {key: value for key, value in section.kind.changed(parameters).items() if key not in from_grid}
-    return Component(section.kind.name, section.kind.revision, fixed, from_grid)
+    if section.inputs:
+        fixed[INPUT_FILES] = section.inputs
+    kind = section.kind
+    defaults = {key: canonical(value) for key, value in kind.defaults.items() if value is not REQUIRED}
+    return Component(kind.name, kind.revision, fixed, from_grid, defaults, kind.released_revision)
 
 
 def _column_type(key: str, cells: list[Cell], sections: list[_Section]) -> str:
@@ -285,4 +327,6 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if callable(value):
         return name_of(value)
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     return value if isinstance(value, float) else canonical(value)

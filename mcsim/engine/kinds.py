@@ -1,18 +1,17 @@
 """What `kind = ...` names: a built-in class or a user's function, behind one interface."""
 
-import contextlib
 import inspect
-import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
 from pydantic import create_model
 
-from mcsim.core.errors import InputError, suggest, warn
+from mcsim.core.errors import InputError, suggest
 from mcsim.core.plugin import Plugin, Section
 from mcsim.engine import registry
-from mcsim.engine.functions.code_revision import code_revision
+from mcsim.engine.functions.code_revision import Ingredients
+from mcsim.engine.functions.released_revision import released_revision
 from mcsim.engine.functions.user_code import Loader, unwrapped
 from mcsim.engine.functions.user_functions import UserDgp, UserFunction, UserMethod
 from mcsim.engine.streams import canonical
@@ -38,6 +37,7 @@ class Kind(ABC):
     defaults: dict[str, Any]
     annotations: dict[str, Any]
     releases_gil: bool
+    released_revision: str | None = None
     takes_anything = False
 
     @abstractmethod
@@ -80,13 +80,9 @@ class BuiltInKind(Kind):
 class FunctionKind(Kind):
     def __init__(self, name: str, function: UserFunction) -> None:
         self.name, self.function = name, function
-        self.revision, self.releases_gil = code_revision(function.call), function.releases_gil
-        # numba's global generator cannot be watched as NumPy's is, so its use is sought in the text.
-        with contextlib.suppress(OSError):
-            if function.is_jitted and re.search(
-                r"np\.random\.[a-z]", inspect.getsource(function.call.py_func)
-            ):
-                warn(f"{name} uses np.random, so its results cannot be reproduced. Draw from `rng` alone.")
+        self._ingredients = Ingredients(function.call)
+        self.revision, self.released_revision = self._ingredients.revision, released_revision(function.call)
+        self.releases_gil = function.releases_gil
         parameters = function.parameters.values()
         self.takes_anything = any(p.kind is p.VAR_KEYWORD for p in parameters)
         named = [p for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
@@ -101,15 +97,18 @@ class FunctionKind(Kind):
         }
 
     def build(self, values: dict[str, Any]) -> Built:
-        for key in (key for key in values if not self.takes(key)):
-            raise InputError(f"{self.name} has no such argument. {suggest(key, self.defaults)}", key)
-        for key in (
+        if unknown := [key for key in values if not self.takes(key)]:
+            raise InputError(
+                f"{self.name} has no such argument. {suggest(unknown[0], self.defaults)}", unknown[0]
+            )
+        if missing := [
             key for key, default in self.defaults.items() if default is REQUIRED and key not in values
-        ):
-            raise InputError(f"{self.name} needs this argument. Add it here or to the grid.", key)
+        ]:
+            raise InputError(f"{self.name} needs this argument. Add it here or to the grid.", missing[0])
         arguments = {key: self._typed(key, value) for key, value in values.items()}
         dressed = UserDgp if self.function.is_generator else UserMethod
-        return Built(dressed(self.function, arguments), self.defaults | arguments)
+        plugin = dressed(self.function, arguments, self._ingredients.mentions_seeding)
+        return Built(plugin, self.defaults | arguments)
 
     def _typed(self, key: str, value: Any) -> Any:
         if key not in self._models:
@@ -123,12 +122,12 @@ class FunctionKind(Kind):
 def resolve_kind(kind: Any, loader: Loader, is_generator: bool) -> Kind:
     """The kind behind a built-in name, a reference with a colon, or a callable."""
     if callable(kind):
-        return FunctionKind(name_of(kind), UserFunction(kind, is_generator))
+        return FunctionKind(name_of(kind), UserFunction(kind, is_generator, loader.turn))
     known = registry.GENERATORS if is_generator else registry.METHODS
     if isinstance(kind, str) and (name := kind.strip().casefold()) in known:
         return BuiltInKind(name, loader.load(known[name]))
     if isinstance(kind, str) and ":" in kind:
-        return FunctionKind(kind.strip(), UserFunction(loader.load(kind.strip()), is_generator))
+        return FunctionKind(kind.strip(), UserFunction(loader.load(kind.strip()), is_generator, loader.turn))
     problem = "This key is missing" if kind is None else f"There is no kind {kind!r}"
     raise InputError(f'{problem}. {suggest(kind, known)} Name a function of your own as "file.py:function".')
 

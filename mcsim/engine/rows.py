@@ -8,22 +8,38 @@ import numpy as np
 from mcsim.core.arrays import Floats
 from mcsim.core.plugin import Outputs
 from mcsim.core.status import NOT_FINITE, OK, STATUS_TEXT
+from mcsim.engine.functions.caught import WarningKind
 
 _MAX_STATUS_LENGTH = 300
 
 
 @dataclass
 class Rows:
-    """`failures` maps a row to its status. An output that a row lacks is nan."""
+    """`failures` maps a row to its status. An output that a row lacks is nan. `warnings` has the rows in
+    which each kind was raised."""
 
     count: int
     outputs: dict[str, Floats] = field(default_factory=dict)
     failures: dict[int, str] = field(default_factory=dict)
+    warnings: dict[WarningKind, list[int]] = field(default_factory=dict)
 
     @property
     def size(self) -> int:
         """Roughly the bytes that the rows take, in memory and on disk."""
         return sum(values.nbytes for values in self.outputs.values()) + self.count // 4
+
+    def between(self, start: int, stop: int) -> "Rows":
+        """The outputs and failures of some of the rows."""
+        outputs = {name: values[start:stop] for name, values in self.outputs.items()}
+        failures = {row - start: status for row, status in self.failures.items() if start <= row < stop}
+        return Rows(stop - start, outputs, failures)
+
+    def blanked(self, rows: list[int]) -> "Rows":
+        """A copy with nan for every output of these rows."""
+        outputs = {name: values.copy() for name, values in self.outputs.items()}
+        for values in outputs.values():
+            values[rows] = np.nan
+        return Rows(self.count, outputs, self.failures)
 
 
 def joined(pieces: list[Rows]) -> Rows:
@@ -32,6 +48,8 @@ def joined(pieces: list[Rows]) -> Rows:
     whole = Rows(0)
     for piece in pieces:
         whole.failures |= {whole.count + row: status for row, status in piece.failures.items()}
+        for kind, rows in piece.warnings.items():
+            whole.warnings.setdefault(kind, []).extend(whole.count + row for row in rows)
         whole.count += piece.count
     for name in dict.fromkeys(name for piece in pieces for name in piece.outputs):
         parts = [
@@ -58,9 +76,7 @@ def rows_of(outputs: Outputs, count: int, nan_is_failure: bool) -> Rows:
         failed = np.flatnonzero(status != ("ok" if is_text else OK))
         if len(failed):
             rows.failures = {int(i): str(status[i]) if is_text else _code_text(status[i]) for i in failed}
-            rows.outputs = {name: values.copy() for name, values in rows.outputs.items()}
-            for values in rows.outputs.values():
-                values[failed] = np.nan
+            rows = rows.blanked(failed.tolist())
     if nan_is_failure:
         for name, values in rows.outputs.items():
             for row in np.flatnonzero(np.isnan(values)):

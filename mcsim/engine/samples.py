@@ -1,6 +1,5 @@
 """A run of samples from any generator, in the form that each method needs."""
 
-import copy
 import functools
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.core.arrays import Floats
-from mcsim.engine.functions.user_functions import Failed
+from mcsim.engine.functions.user_functions import Failed, snapshot
 
 
 class Samples:
@@ -73,11 +72,28 @@ class Samples:
         if as_blocks:
             return [self.between(i, i + 1).block() for i in range(len(self))]
         if isinstance(self._values, list):
-            return [one.copy() if isinstance(one, np.ndarray) else copy.deepcopy(one) for one in self._values]
+            return list(map(snapshot, self._values))
         block = self.block()
         if isinstance(block, np.ndarray):
             return list(block)
         return [_each(block, lambda part, i=i: part[i]) for i in range(len(self))]
+
+    def numbers(self) -> list[Floats]:
+        """All the numbers that can be found in each sample, to compare samples of any form."""
+        return list(map(_numbers_in, self._values if isinstance(self._values, list) else self.each()))
+
+
+def _numbers_in(sample: Any, depth: int = 0) -> Floats:
+    if isinstance(sample, Failed | str) or depth > 3:
+        return np.empty(0)
+    if hasattr(sample, "__array__") or isinstance(sample, int | float):
+        values = np.asarray(sample)
+        if values.dtype.kind in "fiub":
+            return values.astype(float, copy=False).ravel()
+        sample = values.ravel().tolist()
+    elif not isinstance(sample, list | tuple):
+        sample = (sample if isinstance(sample, Mapping) else getattr(sample, "__dict__", {})).values()
+    return np.concatenate([np.empty(0), *(_numbers_in(part, depth + 1) for part in sample)])
 
 
 def _each(values: Any, change: Any) -> Any:

@@ -10,7 +10,7 @@ from typing import Any
 
 from mcsim.core.encodings import marked_encoding, unmarked_utf16
 from mcsim.core.errors import InputError, suggest, warn
-from mcsim.core.locations import bundled
+from mcsim.core.locations import bundled, user_path
 from mcsim.engine.limits import MAX_FILE_BYTES
 
 ExperimentLike = str | os.PathLike[str] | Mapping[str, Any]
@@ -40,7 +40,7 @@ def read_source(experiment: ExperimentLike) -> Source:
         raise InputError(
             f"An experiment is a path, a bundled name or a dict, not {type(experiment).__name__}."
         )
-    path = _find(Path(experiment))
+    path = _find(user_path(experiment))
     try:
         content = tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:

@@ -2,30 +2,32 @@
 
 import contextlib
 import math
-import random
 import time
+import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from mcsim.core.errors import InputError
 from mcsim.core.plugin import Design, Outputs
+from mcsim.engine.functions.caught import GENERATOR, Caught, Filters, catching, place
 from mcsim.engine.functions.user_functions import UserDgp, UserMethod
+from mcsim.engine.plan import ESTIMATE
 from mcsim.engine.rows import Rows, failed_row, joined, rows_of
 from mcsim.engine.samples import Samples
 from mcsim.engine.streams import BATCH, BLOCK, Streams, canonical
 
-# Added to the name of an output that is also a key of the grid.
-ESTIMATE = "_hat"
 # Samples are made and used in runs that stay in the processor's cache, yet spread the cost of Python's calls.
 _RUN_VALUES = 2**20
 
 
 @dataclass(frozen=True)
 class Cell:
-    """One point of the grid. `parameters` are all of the generator's; `key` stands for `values`."""
+    """One point of the grid. `parameters` are all of the generator's; `key` stands for `values`.
+
+    `filters` are the user's warning filters, if any function of theirs runs here.
+    """
 
     key: str
     values: dict[str, Any]
@@ -33,6 +35,18 @@ class Cell:
     dgp: Any
     methods: dict[str, Any]
     streams: Streams
+    filters: Filters | None
+
+    @property
+    def functions(self) -> list[UserDgp | UserMethod]:
+        return [each for each in (self.dgp, *self.methods.values()) if isinstance(each, UserDgp | UserMethod)]
+
+    @property
+    def has_functions(self) -> bool:
+        return self.filters is not None
+
+    def column_of(self, output: str) -> str:
+        return output + ESTIMATE if output in self.values else output
 
     def truth(self) -> dict[str, float]:
         """The numbers that a table may name as true values."""
@@ -54,64 +68,71 @@ class Cell:
 
 @dataclass(frozen=True)
 class Task:
+    """The last two fields ask for the guards: a repeat of some of the work, and the samples' hashes."""
+
     cell: Cell
     labels: tuple[str, ...]
     start: int
     stop: int
+    is_audited: bool = False
+    is_counted: bool = False
 
 
 @dataclass(frozen=True)
 class Done:
-    """A task's rows by method, and the seconds that one replication took to generate and in all."""
+    """A task's rows by method, and the seconds that one replication took to generate and in all.
+
+    `auditing` is the seconds spent on repeating work, and `environment` is the worker's.
+    """
 
     cell_key: str
     start: int
     rows: dict[str, Rows]
     generating: float
     total: float
+    sample_hashes: list[int]
+    auditing: float = 0.0
+    environment: dict[str, Any] = field(default_factory=dict)
 
 
 def perform(task: Task) -> Done:
-    """Refuses functions that draw from a global generator, unless they seed it from their own stream."""
-    before = _global_random_state()
-    done = _perform(task)
-    if _global_random_state() != before:
-        for label, again in _perform(replace(task, stop=task.start + 1)).rows.items():
-            for name, values in again.outputs.items():
-                if not np.array_equal(values, done.rows[label].outputs.get(name, values)[:1], equal_nan=True):
-                    raise InputError(
-                        f"The generator or method {label!r} draws from a global random generator, so its results "
-                        "cannot be reproduced and could repeat. Draw from the argument `rng` alone: write "
-                        "rng.normal() for np.random.normal(), and pass random_state=rng to SciPy."
-                    )
-    return done
-
-
-def _global_random_state() -> tuple[Any, ...]:
-    state: Any = np.random.get_state()  # noqa: NPY002
-    return random.getstate(), state[1].tobytes(), state[2:]
-
-
-def _perform(task: Task) -> Done:
     # Freeing one large array makes glibc keep memory of that size. It would otherwise hand each run's arrays
     # back to the system and fault them in again, which can cost a fifth of the time.
     np.empty(30 * 2**20, np.uint8)
-    cell = task.cell
-    # A method's stream can only be entered at the start of a batch.
-    first = task.start - task.start % BATCH * any(cell.methods[label].is_random for label in task.labels)
+    cell, first = task.cell, task.start
+    if any(cell.methods[label].is_random for label in task.labels):
+        first -= first % BATCH  # A method's stream can only be entered at the start of a batch.
     pieces: dict[str, list[Rows]] = {label: [] for label in task.labels}
     design = None if isinstance(cell.dgp, UserDgp) else cell.dgp.design()
-    began, applying = time.perf_counter(), 0.0
-    for start, samples in generate(cell, first, task.stop):
-        mark = time.perf_counter()
-        for label in task.labels:
-            pieces[label] += _apply(cell, cell.methods[label], samples, start, design)
-        applying += time.perf_counter() - mark
+    began, applying, hashes = time.perf_counter(), 0.0, []
+    with catching(cell.filters) as caught:
+        for start, samples in generate(cell, first, task.stop):
+            mark = time.perf_counter()
+            if task.is_counted:
+                hashes += [_hash(values) for values in samples.numbers() if len(values)]
+            for label in task.labels:
+                place.source = label
+                pieces[label] += _apply(cell, cell.methods[label], samples, start, design)
+            applying += time.perf_counter() - mark
     generating = (time.perf_counter() - began - applying) / (task.stop - first + first % BLOCK)
-    rows = {label: _without_first(joined(parts), task.start - first) for label, parts in pieces.items()}
-    for each in rows.values():
-        each.outputs = {name + ESTIMATE * (name in cell.values): v for name, v in each.outputs.items()}
-    return Done(cell.key, task.start, rows, generating, generating + applying / (task.stop - first))
+    rows = {label: _rows_of_task(task, label, joined(parts), caught) for label, parts in pieces.items()}
+    total = generating + applying / (task.stop - first)
+    return Done(cell.key, task.start, rows, generating, total, hashes[task.start - first :])
+
+
+def _hash(values: Any) -> int:
+    content = values.tobytes()
+    return zlib.crc32(content) << 32 | zlib.adler32(content)
+
+
+def _rows_of_task(task: Task, label: str, computed: Rows, caught: Caught) -> Rows:
+    """Less the rows before the task's own, with their warnings, and under the names of their columns."""
+    rows = computed.between(computed.count - (task.stop - task.start), computed.count)
+    rows.outputs = {task.cell.column_of(name): values for name, values in rows.outputs.items()}
+    for kind, replications in (caught[GENERATOR] | caught[label]).items():
+        if own := sorted(at - task.start for at in replications if at >= task.start):
+            rows.warnings[kind] = own
+    return rows
 
 
 def generate(cell: Cell, start: int, stop: int) -> Iterator[tuple[int, Samples]]:
@@ -128,6 +149,7 @@ def generate(cell: Cell, start: int, stop: int) -> Iterator[tuple[int, Samples]]
         at, end = block, min(block + BLOCK, stop)
         while at < end:
             count = min(run, end - at)
+            place.source, place.replication = GENERATOR, at
             samples = Samples(cell.dgp.draw(rng, BLOCK if is_whole else count), is_built_in)
             if at + count > start:
                 yield max(at, start), samples.between(max(start - at, 0), count)
@@ -157,6 +179,7 @@ def _apply_guarded(
 ) -> list[Rows]:
     """All the samples at once where that works, else one by one, so that an error fails only its own row."""
     is_users = isinstance(method, UserMethod)
+    place.replication = start
     if not samples.has_failures:
         with contextlib.suppress(Exception):
             rng = cell.streams.methods(start) if method.is_random else None
@@ -168,6 +191,7 @@ def _apply_guarded(
     rng = cell.streams.methods(start) if method.is_random else None
     pieces = []
     for i in range(len(samples)):
+        place.replication = start + i
         try:
             pieces.append(apply_to_one(cell, method, samples.between(i, i + 1), rng))
         except Exception as error:
@@ -178,10 +202,10 @@ def _apply_guarded(
 def _users_outputs(method: UserMethod, samples: Samples, rng: Any) -> Outputs:
     function = method.function
     if function.blockwise and not method.is_random:
-        return method.call(samples.block(), None)
+        return method.call([samples.block()], None)[0]
     if function.loop is not None and isinstance(block := samples.block(), np.ndarray):
         return dict(function.loop.apply(block, function.positional(method.arguments)))
-    results = [method.call(sample, rng) for sample in samples.each(as_blocks=function.blockwise)]
+    results = method.call(samples.each(as_blocks=function.blockwise), rng)
     if any(len(result) != len(results[0]) for result in results):
         raise KeyError("the outputs differ between samples")
     return {name: [result[name] for result in results] for name in results[0]}
@@ -194,12 +218,4 @@ def apply_to_one(cell: Cell, method: Any, sample: Samples, rng: Any) -> Rows:
         design = cell.design(sample)
         method.check(design)
         return rows_of(method.apply(sample.array, design, rng), 1, False)
-    return rows_of(method.call(sample.each(as_blocks=method.function.blockwise)[0], rng), 1, True)
-
-
-def _without_first(rows: Rows, skip: int) -> Rows:
-    if skip == 0:
-        return rows
-    outputs = {name: values[skip:] for name, values in rows.outputs.items()}
-    failures = {row - skip: status for row, status in rows.failures.items() if row >= skip}
-    return Rows(rows.count - skip, outputs, failures)
+    return rows_of(method.call(sample.each(as_blocks=method.function.blockwise), rng)[0], 1, True)

@@ -1,6 +1,6 @@
 """The fixed-regressor bootstrap test for a break."""
 
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -18,6 +18,8 @@ from mcsim.regression.bonferroni import berk_variance, check_berk
 class Bootstrap(LeadsLagsMethod):
     """Miyanishi's (2009) bootstrap of the F test for a break, as in `bootstrap_test`. Outputs: statistic,
     pvalue, break_date; rho_lower and rho_upper where there is an interval for rho."""
+
+    tails: ClassVar = {"statistic": "upper"}
 
     correction: bootstrap.Correction = Field(
         "adf", description="where rho comes from; none drops the differences"

@@ -1,7 +1,7 @@
 """Tests of the cointegrating rank, and their statistics under the null hypothesis for tabulation."""
 
 from functools import cache, partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -25,6 +25,8 @@ _johansen_null, _seasonal_null = cache(distribution), cache(at_any_frequency)
 
 
 class _OfRank(SystemMethod):
+    tails: ClassVar = dict.fromkeys(("trace", "max_eigen"), "upper")
+
     rank: int = Field(0, ge=0, description="the rank under the null hypothesis")
 
     def check(self, design: Design) -> None:
@@ -75,6 +77,8 @@ class SeasonalRankTest(Quarterly, _OfRank):
 
 
 class _OnWalks(Method):
+    tails: ClassVar = dict.fromkeys(("trace", "max_eigen"), "upper")
+
     def check(self, design: Design) -> None:
         if design.n <= 2 * design.columns + 4:
             raise InputError(f"{design.columns} walks need n of at least {2 * design.columns + 4}.", "n")

@@ -1,6 +1,6 @@
 """Hansen's (1992) tests: as they are run on data, and as his tables simulate them."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -23,6 +23,8 @@ Power = Annotated[int, Field(ge=0, le=4)]
 class Stability(Method):
     """FM-OLS and its tests, as in `stability_test`. Outputs: supf, meanf, lc, each with NAME_pvalue; slope
     and slope_se, of the first regressor; bandwidth; break_date."""
+
+    tails: ClassVar = dict.fromkeys(("supf", "meanf", "lc"), "upper")
 
     trend: Trend = Field("c", description="in the regression")
     regressor_trend: Trend | None = Field(
@@ -69,6 +71,8 @@ class Stability(Method):
 class StabilityNull(Method):
     """The tests with the errors known to be white and of unit variance, as in Hansen's tables. Outputs: supf,
     meanf, lc. Lists, or nested = true, get many models from one sample, with outputs such as lc[m2=1,p=0]."""
+
+    tails: ClassVar = dict.fromkeys(("supf", "meanf", "lc"), "upper")
 
     p: Power | list[Power] = Field(0, description="the highest power of time in the regression")
     trim: Trim | list[Trim] = Field(0.15, description="share cut from each end")

@@ -1,6 +1,6 @@
 """Unit-root statistics, and the interval for the root, of a sample's last column."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -16,6 +16,8 @@ LagChoice = Annotated[int, Field(ge=0)] | Literal["aic", "bic"]
 
 class UnitRoot(Method):
     """The ADF or DF-GLS t ratio of the last column. Output: statistic."""
+
+    tails: ClassVar = {"statistic": "lower"}
 
     test: Test = "adf"
     trend: Trend = "c"

@@ -1,6 +1,6 @@
 """Estimates and likelihood-ratio tests in ordinary and seasonal error-correction models."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field, PrivateAttr
@@ -35,6 +35,8 @@ class _Estimates(Fitting, Hypothesis):
 
 
 class _LikelihoodRatio(Fitting, Bootstrapped):
+    tails: ClassVar = {"statistic": "upper"}
+
     restricted: Hypothesis = Field(description="restrictions and varying under the null hypothesis")
     general: Hypothesis = Field(
         Hypothesis(restrictions=[], varying=None), description="the same under the alternative"

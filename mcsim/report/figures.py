@@ -11,6 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from mcsim.core.errors import InputError
+from mcsim.core.locations import user_path
 from mcsim.report.sheet import plain
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; dashes serve in black and white.
@@ -69,7 +70,7 @@ def finish(figure: Figure, file: File) -> Figure:
         if kind not in figure.canvas.get_supported_filetypes():
             raise InputError(f"The format of '{file}' is not known. End its name in .png, .pdf or .svg.")
         try:
-            Path(file).write_bytes(image(figure, kind))
+            user_path(file).write_bytes(image(figure, kind))
         except OSError as error:
             raise InputError(f"'{file}' cannot be written: {error.strerror}. Choose another place.") from None
     return figure

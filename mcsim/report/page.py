@@ -14,11 +14,17 @@ from mcsim.report.sheet import Sheet
 from mcsim.report.tables import sheet_of
 from mcsim.tabulate.table import Table
 
-_MAX_FAILURE_ROWS = 200
+_MAX_ROWS = 200
+_ON_FAILURES = "Failed replications are never redrawn. `mcsim replay` reruns one with its traceback."
 
 
 def page(
-    manifest: Manifest, tables: list[Table], images: dict[str, bytes], failures: pd.DataFrame, caveat: str
+    manifest: Manifest,
+    tables: list[Table],
+    images: dict[str, bytes],
+    failures: pd.DataFrame,
+    warnings: pd.DataFrame,
+    caveat: str,
 ) -> str:
     """`images` are PNG files by name."""
     template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
@@ -29,23 +35,23 @@ def page(
         caveat=caveat,
         tables=zip((sheet_of(table).html() for table in tables), verdicts, strict=True),
         figures={name: base64.b64encode(image).decode() for name, image in images.items()},
-        failures=_failure_sheet(failures).html() if len(failures) else "",
+        failures=_sheet(failures, _ON_FAILURES).html() if len(failures) else "",
         source=tomli_w.dumps(manifest.plan.source),
-        environment=manifest.environment,
+        warnings=_sheet(warnings, "Each count is of replications.").html() if len(warnings) else "",
+        environments=manifest.environments,
     )
 
 
 def overview(plan: Plan) -> str:
-    cells = f"{len(plan.cells):,} cell{'s' * (len(plan.cells) > 1)}"
+    cells = "1 cell" if len(plan.cells) == 1 else f"{len(plan.cells):,} cells"
     return (
         f"{cells} of {plan.replications:,} replications from the generator {plan.dgp.kind}, "
         f"with seed {plan.seed}. Methods: {', '.join(plan.methods)}."
     )
 
 
-def _failure_sheet(failures: pd.DataFrame) -> Sheet:
-    notes = ["Failed replications are never redrawn. `mcsim replay` reruns one with its traceback."]
-    if len(failures) > _MAX_FAILURE_ROWS:
-        notes.append(f"These are the first {_MAX_FAILURE_ROWS} of {len(failures):,} rows.")
-    body = failures.head(_MAX_FAILURE_ROWS).astype(str).to_numpy().tolist()
-    return Sheet([list(failures.columns)], body, notes=notes)
+def _sheet(frame: pd.DataFrame, note: str) -> Sheet:
+    notes = [note]
+    if len(frame) > _MAX_ROWS:
+        notes.append(f"These are the first {_MAX_ROWS} of {len(frame):,} rows.")
+    return Sheet([list(frame.columns)], frame.head(_MAX_ROWS).astype(str).to_numpy().tolist(), notes=notes)

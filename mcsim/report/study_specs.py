@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from mcsim.core.errors import InputError, suggest
+from mcsim.core.errors import InputError, check_known, suggest
 from mcsim.core.options import choice
 from mcsim.engine.plan import Plan
 from mcsim.engine.storage.store import Store
@@ -22,8 +22,7 @@ class FigureSpec(Selection):
     def check(self, plan: Plan) -> None:
         super().check(plan)
         keys = [*plan.grid, "method", "output", "level"]
-        for key in (key for key in self.panels if key not in keys):
-            raise InputError(f"{key!r} is not a key. {suggest(key, keys)}", "panels")
+        check_known(self.panels, keys, "{} is not a key.", "panels")
 
 
 class Power(FigureSpec):

@@ -39,7 +39,7 @@ def sheet_of(table: Table, caveat: str = "") -> Sheet:
     if set(lines) <= {"ours", "s.e."} and len(columns) <= _MAX_INLINE_COLUMNS:
         entries, lines = {place: {"ours": " ".join(e.values())} for place, e in entries.items()}, ["ours"]
     is_labelled = not set(lines) <= {"ours", "s.e."}
-    stub = down + [""] * (is_labelled or not down)
+    stub = [*down, ""] if is_labelled or not down else down
     header = [[""] * len(stub) + [_heading(key, c[i]) for c in columns] for i, key in enumerate(across)]
     header = header or [[""] * len(stub) + ["estimate"]]
     header[-1][: len(stub)] = stub
@@ -50,7 +50,7 @@ def sheet_of(table: Table, caveat: str = "") -> Sheet:
             labels = [_label(value) if line == "ours" else "" for value in place]
             if line == "ours" or any(texts):
                 body.append([*labels, line if is_labelled else ""][: len(stub)] + texts)
-    notes = [caveat] * bool(caveat) + _notes(table, down + across, reasons)
+    notes = ([caveat] if caveat else []) + _notes(table, down + across, reasons)
     return Sheet(header, body, len(stub), table.spec.title or table.name, notes)
 
 
@@ -126,6 +126,7 @@ def _notes(table: Table, placed: list[str], reasons: list[str]) -> list[str]:
     about += f" Replications for each figure: {count}; {failures}."
     about += f" Throughout, {describe(fixed)}." if fixed else ""
     notes = [about, *([table.spec.note] if table.spec.note else [])]
+    notes += [*table.spec.notes(table.rows), *table.spec.cautions(table.rows)]
     if table.spec.published:
         notes.append(_comparison(table))
     notes += [f"[{i}] Known difference. {reason}" for i, reason in enumerate(reasons, 1)]
@@ -153,9 +154,10 @@ def _csv(tables: list[Table], caveat: str) -> str:
         if len(tables) > 1:
             frame.insert(0, "table", table.name, allow_duplicates=True)
     whole = pd.concat(frames).assign(**{"incomplete": caveat} if caveat else {})
-    for name in (name for name in whole.columns if not pd.api.types.is_numeric_dtype(whole[name])):
-        whole[name] = whole[name].map(
-            lambda value: spreadsheet_text(value) if isinstance(value, str) else value
-        )
+    for name in whole.columns:
+        if not pd.api.types.is_numeric_dtype(whole[name]):
+            whole[name] = whole[name].map(
+                lambda value: spreadsheet_text(value) if isinstance(value, str) else value
+            )
     header = [spreadsheet_text(name) for name in whole.columns]
     return str(whole.to_csv(index=False, header=header, float_format="%.10g", lineterminator="\n"))

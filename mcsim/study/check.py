@@ -12,11 +12,13 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.errors import InputError
-from mcsim.core.locations import PACKAGE
+from mcsim.core.locations import PACKAGE, user_path
 from mcsim.engine.experiment import Experiment
+from mcsim.engine.guards.agreement import ABSOLUTE, RELATIVE
 from mcsim.engine.runner import Resources
 from mcsim.engine.source import Source, bundled_experiments, read_source
 from mcsim.engine.storage.files import write_bytes
+from mcsim.engine.storage.inheritance import Discard
 from mcsim.report.study_specs import figure_specs
 from mcsim.study import fingerprint
 from mcsim.study.prepare import prepare
@@ -57,11 +59,11 @@ def committed_folder(source: Source) -> Path:
     return root / "tables" / source.name
 
 
-def regenerate(source: Source, out: Path, resources: Resources, fresh: bool) -> Checked:
+def regenerate(source: Source, out: Path, resources: Resources, discard: Discard) -> Checked:
     if source.folder.is_relative_to(PACKAGE):
         raise InputError(f"{source.name} is part of the installed mcsim. Use `run`, or `check --full`.")
     experiment = prepare(source)
-    results = run_prepared(experiment, out / source.name, resources, fresh)
+    results = run_prepared(experiment, user_path(out) / source.name, resources, discard)
     files = results._table_files() | results._figure_files(figure_specs(experiment.plan))
     files = {name: content for name, content in files.items() if name.endswith(_COMMITTED)}
     record = fingerprint.fingerprint(results._store, files)
@@ -81,12 +83,12 @@ def check_quickly(sources: list[Source], jobs: int) -> Iterator[Checked]:
     return iter(parallel(joblib.delayed(_check)(source) for source in sources))
 
 
-def check_fully(source: Source, out: Path, resources: Resources, fresh: bool) -> Checked:
+def check_fully(source: Source, out: Path, resources: Resources, discard: Discard) -> Checked:
     quick = _check(source)
     if quick.problems:
         return quick
     experiment = prepare(source)
-    results = run_prepared(experiment, out / source.name, resources, fresh)
+    results = run_prepared(experiment, user_path(out) / source.name, resources, discard)
     return Checked(
         source.name, "all tables regenerated", list(_changed_tables(results, committed_folder(source)))
     )
@@ -120,7 +122,8 @@ def _read_record(folder: Path) -> dict[str, Any]:
 
 
 def _stale(experiment: Experiment, folder: Path, record: dict[str, Any]) -> Iterator[str]:
-    if record["experiment"] != fingerprint.experiment_digest(experiment.plan):
+    plans = experiment.plan, experiment.plan.as_released()
+    if record["experiment"] not in map(fingerprint.experiment_digest, plans):
         yield "the experiment, its code or its printed figures have changed since its tables were made"
     for name, expected in record["files"].items():
         if not (folder / name).is_file():
@@ -153,10 +156,8 @@ def _same_table(ours: bytes, committed: bytes) -> bool:
     if list(new.columns) != list(old.columns) or len(new) != len(old):
         return False
     exact = [*new.columns[: new.columns.get_loc("estimate")], *({"verdict"} & set(new.columns))]
-    slack = fingerprint.ABSOLUTE + _SHARE_OF_ERROR * old["mc_se"].fillna(0)
-    close = (
-        np.isclose(new[key], old[key], fingerprint.RELATIVE, slack, True) for key in ("estimate", "mc_se")
-    )
+    slack = ABSOLUTE + _SHARE_OF_ERROR * old["mc_se"].fillna(0)
+    close = (np.isclose(new[key], old[key], RELATIVE, slack, True) for key in ("estimate", "mc_se"))
     return bool(new[exact].equals(old[exact])) and all(map(np.all, close))
 
 

@@ -3,27 +3,26 @@
 from pathlib import Path
 
 from mcsim.engine.experiment import Experiment
+from mcsim.engine.grid import spread_out
+from mcsim.engine.guards.audit import perform_audited
 from mcsim.engine.limits import size_text
 from mcsim.engine.runner import check_room
 from mcsim.engine.schedule import missing_work, rows_in
-from mcsim.engine.storage.claim import Shard, check_folder
-from mcsim.engine.storage.manifest import Manifest
-from mcsim.engine.storage.store import Store
+from mcsim.engine.storage.claim import Shard
+from mcsim.engine.storage.inheritance import Discard, inherit
 from mcsim.engine.streams import BATCH, BLOCK
 from mcsim.engine.work import Task, perform
 from mcsim.report.page import overview
 from mcsim.report.sheet import Sheet, plain, wrap
 from mcsim.report.summary import duration
-from mcsim.study.fingerprint import spread_out
 
 _CELLS_SHOWN, _CELLS_TIMED, _SECONDS_EACH = 60, 16, 0.02
 
 
-def dry_run(experiment: Experiment, folder: Path, workers: int, fresh: bool) -> str:
+def dry_run(experiment: Experiment, folder: Path, workers: int, discard: Discard) -> str:
     plan = experiment.plan
-    check_folder(folder, plan, fresh)
     check_room(plan, folder)
-    store = Store(folder / "nothing" if fresh else folder, Manifest(plan, {}, {}))
+    store = inherit(folder, plan, discard).preview()
     work = missing_work(store, experiment.cells, Shard())
     timed = spread_out(work)[:_CELLS_TIMED]
     costs = [_cost(task) for task in timed]
@@ -35,7 +34,7 @@ def dry_run(experiment: Experiment, folder: Path, workers: int, fresh: bool) -> 
         *wrap(overview(plan)),
         Sheet([["cell", *plan.grid]], body, notes=more).text(),
         f"To compute: {rows_in(work):,} of {store.completeness()[1]:,} rows of draws, into {folder}",
-        f"Estimated time: {duration(seconds / workers)} on {workers} core{'s' * (workers > 1)}",
+        f"Estimated time: {duration(seconds / workers)} on {workers} {'core' if workers == 1 else 'cores'}",
         f"Estimated disk: {size_text(size)}",
     ]
     return "\n".join(lines)
@@ -43,7 +42,7 @@ def dry_run(experiment: Experiment, folder: Path, workers: int, fresh: bool) -> 
 
 def _cost(task: Task) -> tuple[float, float]:
     """The seconds and bytes of a whole task."""
-    perform(Task(task.cell, task.labels, 0, 1))  # compiles, and loads tables
+    perform_audited(Task(task.cell, task.labels, 0, 1, is_audited=True))  # compiles, and loads tables
     for count in (1, BATCH, 8 * BATCH, BLOCK):
         done = perform(Task(task.cell, task.labels, 0, count))
         if done.total * count > _SECONDS_EACH:

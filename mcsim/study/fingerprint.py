@@ -4,22 +4,19 @@ import hashlib
 import json
 import time
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from mcsim.engine.experiment import Experiment
-from mcsim.engine.grid import describe
+from mcsim.engine.grid import located_at, spread_out
+from mcsim.engine.guards.agreement import first_difference
 from mcsim.engine.plan import Plan
 from mcsim.engine.storage.store import Store
 from mcsim.engine.streams import digest
 from mcsim.engine.work import Task, perform
 
-Item = TypeVar("Item")
-
 NAME = "fingerprint.json"
-# Another processor rounds differently, and an iterative estimator may then stop a step apart.
-RELATIVE, ABSOLUTE = 1e-6, 1e-7
 
 _REPLICATIONS = 2
 _SECONDS = 4.0
@@ -27,7 +24,7 @@ _SECONDS = 4.0
 
 def experiment_digest(plan: Plan) -> str:
     """Changes with anything that can change a table, but not with comments or the file's layout."""
-    stamps = {label: plan.stamp(label) for label in plan.methods}
+    stamps = {label: plan.recipe(label).stamp for label in plan.methods}
     cells = [[cell.key, cell.methods] for cell in plan.cells]
     return digest([stamps, cells, plan.replications, plan.tables, plan.figures, plan.published])
 
@@ -67,24 +64,14 @@ def recompute(experiment: Experiment, record: dict[str, Any]) -> tuple[int, list
     seconds = 0.0
     for count, cell in enumerate(spread_out(experiment.cells), 1):
         began = time.perf_counter()
-        done = perform(Task(cell, tuple(cell.methods), 0, record["replications"]))
-        for label, rows in done.rows.items():
+        task = Task(cell, tuple(cell.methods), 0, record["replications"])
+        for label, rows in perform(task).rows.items():
             stored = record["draws"].get(cell.key, {}).get(label, {})
-            for name in dict.fromkeys([*stored, *rows.outputs]):
-                absent = np.full(rows.count, np.nan)
-                then = np.array(stored[name].split(), float) if name in stored else absent
-                now = rows.outputs.get(name, absent)
-                if not np.allclose(now, then, RELATIVE, ABSOLUTE, equal_nan=True):
-                    where = f" at {describe(cell.values)}" if cell.values else ""
-                    cause = f" ({next(iter(rows.failures.values()))})" if rows.failures else ""
-                    return count, [f"method {label!r}{where} now gives {name} = {now}{cause}, not {then}"]
+            then = {name: np.array(text.split(), float) for name, text in stored.items()}
+            if difference := first_difference(task, label, rows, then):
+                return count, [f"method {label!r}{located_at(cell.values)} now gives {difference}"]
         # The first cell pays for compiling, and a later one may; neither should use up the allowance.
         seconds += min(time.perf_counter() - began, _SECONDS / 4)
         if seconds >= _SECONDS:
             break
     return count, []
-
-
-def spread_out(items: list[Item]) -> list[Item]:
-    """An order in which any first few lie all over the list: by multiples of the golden ratio."""
-    return [items[i] for i in np.argsort(np.arange(len(items)) * 0.6180339887498949 % 1)]

@@ -1,10 +1,13 @@
 """An experiment with every part of it checked: the engine's, the tables and the figures."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from mcsim.core.errors import InputError
+from mcsim.core.locations import user_path
 from mcsim.engine.experiment import Experiment, build_experiment
 from mcsim.engine.source import Source
 from mcsim.engine.validation import in_file
@@ -16,9 +19,11 @@ def prepare(source: Source, settings: Mapping[str, Any] | None = None) -> Experi
     experiment = build_experiment(source, settings)
     with in_file(source.origin):
         published = check_tables(experiment)
-        figure_specs(experiment.plan)
+        for name, spec in figure_specs(experiment.plan).items():
+            if not experiment.is_redesigned and (idle := spec.idle_values(experiment.plan)):
+                raise InputError(str(idle[0]), f"figures.{name}.where")
     return replace(experiment, plan=replace(experiment.plan, published=published))
 
 
-def default_folder(experiment: Experiment) -> Path:
-    return Path("results", experiment.plan.name)
+def results_folder(experiment: Experiment, out: str | os.PathLike[str] | None) -> Path:
+    return Path("results", experiment.plan.name) if out is None else user_path(out)

@@ -1,5 +1,7 @@
 """Rerun one replication, to see why it failed."""
 
+import contextlib
+import sys
 import traceback
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcsim.core.errors import InputError, suggest, warn
-from mcsim.core.locations import PACKAGE
+from mcsim.core.errors import InputError, check_known, suggest, warn
+from mcsim.core.locations import PACKAGE, user_path
 from mcsim.core.options import integer
 from mcsim.engine.experiment import Experiment, build_experiment
-from mcsim.engine.grid import describe, matches
+from mcsim.engine.grid import describe, located_at, matches
 from mcsim.engine.source import Source
 from mcsim.engine.storage.files import write_bytes
-from mcsim.engine.storage.manifest import changes
+from mcsim.engine.storage.recipes import method_changes, shared_changes
 from mcsim.engine.storage.store import Store
 from mcsim.engine.streams import BATCH
 from mcsim.engine.work import Cell, Task, apply_to_one, generate, perform
@@ -33,7 +35,7 @@ class Replay:
     errors: dict[str, str]
 
     def summary(self) -> str:
-        lines = [f"Replication {self.replication}" + (f" at {describe(self.cell)}" if self.cell else "")]
+        lines = [f"Replication {self.replication}{located_at(self.cell)}"]
         for label, outputs in self.outputs.items():
             lines += ["", f"Method {label}: {'failed' if label in self.errors else 'ok'}"]
             lines += [plain(f"  {name} = {value!r}") for name, value in outputs.items()]
@@ -54,8 +56,7 @@ def replay(
     plan = store.plan
     if method is not None and method not in plan.methods:
         raise InputError(f"There is no method {method!r}. {suggest(method, plan.methods)}")
-    for key in (key for key in where if key not in plan.grid):
-        raise InputError(f"{key!r} is not a key of the grid. {suggest(key, plan.grid)}")
+    check_known(where, plan.grid, "{} is not a key of the grid.")
     labels = [method] if method else list(plan.methods)
     cells = [
         cell
@@ -71,7 +72,8 @@ def replay(
         raise InputError(f"{len(cells)} cells fit. Say which is meant, as in {example}.")
     else:
         cell, replication = cells[0], integer("replication", replication)
-    return _rerun(cell, replication, [label for label in labels if label in cell.methods])
+    with contextlib.redirect_stdout(sys.stderr):
+        return _rerun(cell, replication, [label for label in labels if label in cell.methods])
 
 
 def _rebuilt(store: Store) -> Experiment:
@@ -82,9 +84,10 @@ def _rebuilt(store: Store) -> Experiment:
         )
     folder = Path(plan.file).parent if plan.file and Path(plan.file).exists() else Path.cwd()
     experiment = build_experiment(Source(plan.name, str(store.folder), folder, plan.source))
-    found = [
-        c for label in plan.methods for c in changes(label, plan.recipe(label), experiment.plan.recipe(label))
-    ]
+    found = []
+    for label in plan.methods:
+        old, new = plan.recipe(label), experiment.plan.recipe(label)
+        found += [*shared_changes(old, new), *method_changes(label, old, new)]
     if found:
         warn(f"Since the run, {'; '.join(dict.fromkeys(found))}. The replay uses what is there now.")
     return experiment
@@ -149,4 +152,4 @@ def save_sample(sample: Any, path: Path) -> None:
         frame = pd.DataFrame()
     if frame.empty:
         raise InputError("There is no table of numbers to save. Use Results.replay().sample in Python.")
-    write_bytes(path, frame.to_csv(index=False).encode())
+    write_bytes(user_path(path), frame.to_csv(index=False).encode())

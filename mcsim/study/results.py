@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from mcsim.core.errors import InputError, suggest, warn
+from mcsim.core.locations import user_path
 from mcsim.core.options import choice
 from mcsim.engine.experiment import Experiment, build_experiment
 from mcsim.engine.source import ExperimentLike, read_source
@@ -21,6 +22,7 @@ from mcsim.engine.validation import in_file, located
 from mcsim.report.study_specs import FigureSpec, default_figures, figure_specs
 from mcsim.report.tables import FORMATS, render, sheet_of
 from mcsim.study.replay import Replay, replay
+from mcsim.study.warned import by_kind, warnings_frame
 from mcsim.tabulate.kinds import compute_table, table_specs
 from mcsim.tabulate.series import grid_keys
 from mcsim.tabulate.table import Table
@@ -96,6 +98,11 @@ class Results:
         ]
         return pd.DataFrame(rows, columns=[*plan.grid, "method", "status", "count", "first"])
 
+    def warnings(self) -> pd.DataFrame:
+        """For each cell, method and kind of warning that your functions raised: its `category`, `message`,
+        `file` and `line`, the `count` of replications that raised it, and the `first` of them."""
+        return warnings_frame(self._store)
+
     def replay(
         self,
         *,
@@ -119,21 +126,35 @@ class Results:
         tables = self._tables()
         files = self._figure_files(figure_specs(self._store.plan) or default_figures(self._store, tables))
         images = {name.removesuffix(".png"): image for name, image in files.items() if name.endswith(".png")}
-        text = page(self._store.manifest, tables, images, self.failures(), self._caveat).encode()
+        warnings = by_kind(self.warnings())
+        text = page(self._store.manifest, tables, images, self.failures(), warnings, self._caveat).encode()
         if file is not None:
-            write_bytes(Path(file), text)
+            write_bytes(user_path(file), text)
         if file is None or os.access(self.path, os.W_OK):
             write_rendered(self.path, files | ({"report.html": text} if file is None else {}))
-        return Path(file) if file is not None else self.path / "tables" / "report.html"
+        return user_path(file) if file is not None else self.path / "tables" / "report.html"
 
     def _tables(self, name: str | None = None) -> list[Table]:
         if name is not None and name not in self._specs:
             raise InputError(f"There is no table {name!r}. {suggest(name, self._specs)}")
         names = self.table_names if name is None else [name]
         with in_file(self._experiment.source.origin if self._experiment else str(self.path)):
-            for each in (each for each in names if each not in self._computed):
-                self._computed[each] = compute_table(each, self._specs[each], self._store)
+            for each in names:
+                if each not in self._computed:
+                    self._computed[each] = self._compute(each)
         return [self._computed[each] for each in names]
+
+    def _compute(self, name: str) -> Table:
+        table = compute_table(name, self._specs[name], self._store)
+        # Settings may rightly leave parts of a file idle, and results that are only being read must open.
+        is_strict = self._experiment is not None and not self._experiment.is_redesigned
+        for mismatch in table.mismatches:
+            if is_strict:
+                raise InputError(f"{mismatch} The draws are stored.", f"tables.{name}.{mismatch.key}")
+            warn(f"tables.{name}.{mismatch.key}: {mismatch}")
+        for caution in table.spec.cautions(table.rows):
+            warn(f"tables.{name}: {caution}")
+        return table
 
     def _table_files(self) -> dict[str, bytes]:
         files: dict[str, bytes] = {}
@@ -175,7 +196,8 @@ class Results:
 
 def load(path: str | os.PathLike[str]) -> Results:
     """Open the folder that a run wrote. This runs none of the experiment's code and changes nothing."""
-    store = Store(Path(path), read_manifest(Path(path)))
+    folder = user_path(path)
+    store = Store(folder, read_manifest(folder))
     for damage in store.unusable:
         warn(f"{damage} Until then it is ignored.")
     return Results(store)

@@ -4,25 +4,30 @@ import math
 import os
 import re
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from mcsim.core.errors import InputError, warn
+from mcsim.core.errors import InputError, RunError, warn
 from mcsim.core.options import between, choice, integer
-from mcsim.engine.backends import BACKENDS
+from mcsim.engine.backends import BACKENDS, open_pool
 from mcsim.engine.experiment import Experiment
+from mcsim.engine.guards.stored import could_drift, drifts
 from mcsim.engine.runner import Resources, check_room, fill
+from mcsim.engine.schedule import missing_work, rows_in
 from mcsim.engine.source import ExperimentLike, read_source
 from mcsim.engine.storage.claim import Shard, claim, replan, set_aside, write_rendered
+from mcsim.engine.storage.inheritance import Discard, inherit, refusal
 from mcsim.engine.storage.parts import DamagedPart
 from mcsim.engine.storage.store import Store
 from mcsim.study.precision import more_precise
-from mcsim.study.prepare import default_folder, prepare
+from mcsim.study.prepare import prepare, results_folder
 from mcsim.study.results import Results
+from mcsim.study.warned import show_warnings
 from mcsim.tabulate.kinds import table_specs
 
 _MAX_JOBS = 1024
+_REWRITES = 3
 
 
 def run(
@@ -34,6 +39,7 @@ def run(
     jobs: int | None = None,
     settings: Mapping[str, Any] | None = None,
     fresh: bool = False,
+    redo: str | Iterable[str] | None = None,
     backend: str = "auto",
     scheduler: str | None = None,
     shard: str | None = None,
@@ -49,6 +55,7 @@ def run(
         jobs: how many cores to use; all by default. It changes no draw, nor do the options below.
         settings: override any other key, as in {"n": 200, "grid.c": [0, -5], "methods.adf.draws": 199}.
         fresh: discard the draws that the store holds.
+        redo: discard only the draws of the method with this label, or of several.
         backend: "serial", "threads" or "processes"; "auto" uses threads if all the work is compiled.
         scheduler: the address of a Dask scheduler to run on.
         shard: "K/N", to do only the K-th of N shares of the work.
@@ -61,12 +68,21 @@ def run(
         shard=_parse_shard(shard),
         deadline=math.inf if max_time is None else time.monotonic() + between("max_time", max_time, above=0),
     )
-    if fresh and resources.shard.count > 1:
+    discard = discard_of(fresh, redo)
+    if discard != Discard() and resources.shard.count > 1:
         raise InputError(
-            "With --fresh, each shard would discard the others' work. Use a new folder with --out."
+            "With --fresh or --redo, each shard would discard the others' work. Run once with it and without "
+            "--shard, adding --replications 1, or use a new folder with --out."
         )
     prepared = prepare(read_source(experiment), overrides(settings, replications, seed))
-    return run_prepared(prepared, default_folder(prepared) if out is None else Path(out), resources, fresh)
+    return run_prepared(prepared, results_folder(prepared, out), resources, discard)
+
+
+def discard_of(fresh: bool, redo: str | Iterable[str] | None) -> Discard:
+    if redo is not None and not isinstance(redo, Iterable):
+        raise InputError(f"redo must be the label of a method, or a list of them, not {redo!r}.")
+    labels = [redo] if isinstance(redo, str) else redo or ()
+    return Discard(bool(fresh), tuple(part.strip() for label in labels for part in str(label).split(",")))
 
 
 def overrides(
@@ -76,16 +92,38 @@ def overrides(
     return {**(settings or {}), **{key: value for key, value in given.items() if value is not None}}
 
 
-def run_prepared(experiment: Experiment, folder: Path, resources: Resources, fresh: bool = False) -> Results:
+def run_prepared(experiment: Experiment, folder: Path, resources: Resources, discard: Discard) -> Results:
     check_room(experiment.plan, folder)
-    with claim(folder, experiment.plan, resources.shard, fresh) as store:
-        while True:
+    _check_stored_draws(inherit(folder, experiment.plan, discard).preview(), experiment, resources)
+    with claim(folder, experiment.plan, resources.shard, discard) as store:
+        # Damage inside a part shows only when its pages are read, and each part can show it once.
+        for _ in range(sum(map(len, store.parts.values())) + _REWRITES):
             try:
                 return _finish(store, experiment, resources)
             except DamagedPart as damage:
-                # Damage inside a part shows only when its pages are read.
                 set_aside(folder, damage)
                 store = Store(folder, store.manifest)
+    raise RunError(f"The parts written to {folder} cannot be read back. Choose another disk with --out.")
+
+
+def _check_stored_draws(store: Store, experiment: Experiment, resources: Resources) -> None:
+    """Refuse to add to draws that the code no longer gives. Where nothing is to be added, warn."""
+    rows_left = rows_in(missing_work(store, experiment.cells, resources.shard))
+    may_grow = rows_left > 0 or any(spec.target_se for spec in table_specs(store.plan).values())
+    if not could_drift(store, experiment.cells, is_remote=may_grow and resources.scheduler is not None):
+        return
+    with resources.pool_for(experiment) if may_grow else open_pool("serial", 1) as pool:
+        found = list(drifts(store, experiment.cells, pool, rows_left))
+    if not found:
+        return
+    cause = "so a library, a data file or something else that the code reads has changed"
+    error = refusal(
+        store.folder, [*(drift.words for drift in found), cause], [drift.label for drift in found]
+    )
+    if not may_grow:
+        warn(str(error))
+    else:
+        raise RunError(str(error)) if found[0].is_failure else error
 
 
 def _finish(store: Store, experiment: Experiment, resources: Resources) -> Results:
@@ -95,13 +133,16 @@ def _finish(store: Store, experiment: Experiment, resources: Resources) -> Resul
         replan(store, plan)
         is_done = fill(store, experiment, resources)
     if not is_done:
-        warn("Time is up. All finished work is stored; run the same command again to go on.")
+        warn(
+            "Time is up. All finished work is stored; run the same command again, less any --fresh or --redo, to go on."
+        )
     if is_sharded and any(spec.target_se for spec in table_specs(store.plan).values()):
         warn("Shards do only the first round of a target_se. When all have ended, run once without --shard.")
     # Sibling shards have been writing meanwhile.
     results = Results(Store(store.folder, store.manifest) if is_sharded else store, experiment)
     if results.complete or not is_sharded:
         write_rendered(store.folder, results._table_files())
+    show_warnings(results._store)
     return results
 
 

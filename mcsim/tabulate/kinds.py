@@ -1,5 +1,6 @@
 """The kinds of table, and the way from an experiment's [tables] to computed ones."""
 
+from dataclasses import replace
 from typing import Any
 
 from mcsim.core.errors import InputError
@@ -10,9 +11,10 @@ from mcsim.engine.storage.store import Store
 from mcsim.engine.validation import located, validate
 from mcsim.engine.work import Task, perform
 from mcsim.tabulate.polynomial import Polynomial
-from mcsim.tabulate.published import Publication, read_publication
+from mcsim.tabulate.published import read_publication
+from mcsim.tabulate.rejection import Rejection
 from mcsim.tabulate.series import split_output
-from mcsim.tabulate.summaries import Coverage, Moments, Quantiles, Rejection
+from mcsim.tabulate.summaries import Coverage, Moments, Quantiles
 from mcsim.tabulate.surface_fit import SurfaceSpec
 from mcsim.tabulate.table import Table, TableSpec
 
@@ -51,7 +53,9 @@ def check_tables(experiment: Experiment) -> dict[str, str]:
                     spec.check_keys([*keys, *(key for name in outputs for key in split_output(name)[1])])
             if spec.published:
                 published[spec.published] = read_publication(spec.published, experiment.source.folder)
-                Publication(published[spec.published])
+            mismatches = spec.early_mismatches(replace(plan, published=published))
+            if mismatches and not experiment.is_redesigned:
+                raise mismatches[0]
     return published
 
 

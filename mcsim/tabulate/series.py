@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
@@ -10,9 +10,9 @@ import numpy as np
 from pydantic import AliasChoices, BeforeValidator, Field
 
 from mcsim.core.arrays import Floats
-from mcsim.core.errors import InputError, suggest
+from mcsim.core.errors import InputError, check_known, suggest
 from mcsim.core.plugin import Section
-from mcsim.engine.grid import matches
+from mcsim.engine.grid import describe, matches, unmatched
 from mcsim.engine.plan import CellPlan, Plan
 from mcsim.engine.source import parse_setting
 from mcsim.engine.storage.parts import grid_text
@@ -68,10 +68,20 @@ class Selection(Section):
 
     def check(self, plan: Plan) -> None:
         """Refuse what is wrong whatever the draws turn out to be."""
-        for label in (label for label in self.methods if label not in plan.methods):
-            raise InputError(f"There is no method {label!r}. {suggest(label, plan.methods)}", "methods")
+        check_known(self.methods, plan.methods, "There is no method {}.", "methods")
         if not self._cells(plan):
             raise InputError("No cell of the grid has these values. Use values from [grid].", "where")
+
+    def idle_values(self, plan: Plan, outputs: Iterable[str] = ()) -> list[InputError]:
+        """A fault for each value in `where` that no cell has, or that none of the `outputs` has."""
+        labelled = [split_output(name)[1] for name in outputs]
+        faults = []
+        for key, wanted in self.where.items():
+            candidates = [each for each in (*(cell.values for cell in plan.cells), *labelled) if key in each]
+            for value in unmatched({key: wanted}, candidates) if candidates else ():
+                known = dict.fromkeys(str(each[key]) for each in candidates)
+                faults.append(InputError(f"Nothing has {describe(value)}. {suggest('', known)}", "where"))
+        return faults
 
     def series(self, store: Store, default: Callable[[str], bool] = lambda name: True) -> Iterator[Series]:
         """`default` picks the outputs where the file names none."""
@@ -96,10 +106,9 @@ class Selection(Section):
         if not known:
             return {}
         is_whole = all(stored.values())
-        for name in (name for name in self.outputs if name not in known and is_whole):
-            raise InputError(f"No method has an output {name!r}. {suggest(name, sorted(known))}", "outputs")
-        for key in (key for key in self.where if key not in {*store.plan.grid, *labels} and is_whole):
-            raise InputError(f"{key!r} is not a key. {suggest(key, [*store.plan.grid, *labels])}", "where")
+        if is_whole:
+            check_known(self.outputs, sorted(known), "No method has an output {}.", "outputs")
+            check_known(self.where, [*store.plan.grid, *labels], "{} is not a key.", "where")
 
         def is_wanted(name: str) -> bool:
             output, keys = split_output(name)

@@ -77,6 +77,10 @@ class SurfaceSpec(TableSpec):
                     "powers",
                 )
 
+    def fixed_keys(self, plan: Plan) -> list[dict[str, Any]]:
+        merged = (self.size, *self.pool)
+        return [{k: v for k, v in keys.items() if k not in merged} for keys in super().fixed_keys(plan)]
+
     def estimates(self, store: Store) -> tuple[list[Row], dict[str, bytes]]:
         outermost = min(max(_OUTERMOST, _TAIL_DRAWS / store.plan.replications), 0.1)
         probits = np.linspace(ndtri(outermost), -ndtri(outermost), self.points)

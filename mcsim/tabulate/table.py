@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from mcsim.core.errors import InputError, suggest
+from mcsim.core.errors import InputError, check_known
 from mcsim.core.plugin import Section
-from mcsim.engine.grid import matches
+from mcsim.engine.grid import describe, matches, unmatched
 from mcsim.engine.limits import MAX_REPLICATIONS
 from mcsim.engine.plan import Plan
 from mcsim.engine.storage.store import Store
 from mcsim.tabulate.published import AGREES, DIFFERS, KNOWN, Z_LIMIT, Printed, Publication, z_score
-from mcsim.tabulate.series import OneOrMore, Selection
+from mcsim.tabulate.series import OneOrMore, Selection, grid_keys
 
 Row = dict[str, Any]
 
@@ -31,7 +31,8 @@ class KnownDifference(Section):
 
 @dataclass(frozen=True)
 class Table:
-    """A computed table. `files` are what it saves beside its renderings, by suffix."""
+    """A computed table. `files` are what it saves beside its renderings, by suffix. `mismatches` are the
+    values of `where`, known differences and printed figures that match nothing."""
 
     name: str
     spec: "TableSpec"
@@ -39,6 +40,7 @@ class Table:
     keys: list[str]
     citation: str = ""
     files: dict[str, bytes] = field(default_factory=dict)
+    mismatches: list[InputError] = field(default_factory=list)
 
     def frame(self) -> pd.DataFrame:
         extra = dict.fromkeys(name for row in self.rows for name in row if not name.startswith("_"))
@@ -81,42 +83,98 @@ class TableSpec(Selection):
     def description(self) -> str:
         """What the figures are, in a sentence."""
 
+    def notes(self, rows: list[Row]) -> list[str]:
+        """What was assumed in making these rows."""
+        return []
+
+    def cautions(self, rows: list[Row]) -> list[str]:
+        """Signs that an assumption was wrong, which are warnings as well as notes."""
+        return []
+
     def check(self, plan: Plan) -> None:
         super().check(plan)
-        for key in (key for key in self.own_keys if key in plan.grid):
-            raise InputError(f"This kind of table has a column {key!r}, so the grid cannot.", "kind")
-        for key in set(self.rows) & set(self.columns):
-            raise InputError(f"{key!r} is in rows as well. Keep it in one of the two.", "columns")
+        if taken := [key for key in self.own_keys if key in plan.grid]:
+            raise InputError(f"This kind of table has a column {taken[0]!r}, so the grid cannot.", "kind")
+        if twice := [key for key in self.rows if key in self.columns]:
+            raise InputError(f"{twice[0]!r} is in rows as well. Keep it in one of the two.", "columns")
+        if self.known and not self.published:
+            raise InputError(
+                "A known difference needs printed figures. Add `published`, or remove it.", "known"
+            )
 
     def check_keys(self, keys: list[str]) -> None:
         """Refuse a layout or a known difference that names a column which the table lacks."""
         named = {
             "rows": self.rows,
             "columns": self.columns,
-            "known": [k for d in self.known for k in d.where],
+            "known": [key for known in self.known for key in known.where],
         }
         for place, names in named.items():
-            for name in (name for name in names if name not in keys):
-                raise InputError(f"{name!r} is not a key of this table. {suggest(name, keys)}", place)
+            check_known(names, keys, "{} is not a key of this table.", place)
+
+    def fixed_keys(self, plan: Plan) -> list[dict[str, Any]]:
+        """Those keys of the rows that are known before there are any draws."""
+        labels = self.methods or plan.methods
+        return [
+            grid_keys(plan, cell) | {"method": label}
+            for cell in self._cells(plan)
+            for label in labels
+            if label in cell.methods
+        ]
+
+    def early_mismatches(self, plan: Plan) -> list[InputError]:
+        """Those that can be told before the run."""
+        found, candidates = self.idle_values(plan), self.fixed_keys(plan)
+        if self.published and candidates:
+            found += self._mismatches(self.publication(plan), candidates, candidates, is_whole=False)
+        return found
+
+    def publication(self, plan: Plan) -> Publication:
+        return Publication(self.published, plan.published[self.published])
 
     def compute(self, name: str, store: Store) -> Table:
         with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
             rows, files = self.estimates(store)
         found = dict.fromkeys(key for row in rows for key in list(row)[: list(row).index("estimate")])
-        keys = [key for key in found if key not in self.own_keys] + [
-            key for key in self.own_keys if key in found
-        ]
+        keys = [key for key in found if key not in self.own_keys]
+        keys += [key for key in self.own_keys if key in found]
         if rows and all(store.outputs.values()):
             self.check_keys(keys)
+        held, wanted = store.completeness()
+        outputs = [output for names in store.outputs.values() for output in names]
+        mismatches = self.idle_values(store.plan, outputs if held == wanted else ())
         if not self.published:
-            return Table(name, self, rows, keys, files=files)
-        publication = Publication(store.plan.published[self.published])
+            return Table(name, self, rows, keys, files=files, mismatches=mismatches)
+        try:
+            publication = self.publication(store.plan)
+        except InputError as error:  # An earlier release took the file, and its store must still open.
+            return Table(name, self, rows, keys, files=files, mismatches=[*mismatches, error])
         self.compare(rows, publication)
-        for row in (row for row in rows if "z" in row):
+        compared = [row for row in rows if "z" in row]
+        for row in compared:
             reason = next((known.reason for known in self.known if matches(row, known.where)), None)
             row["verdict"] = KNOWN if reason else AGREES if abs(row["z"]) <= Z_LIMIT else DIFFERS
             row["reason"] = reason
-        return Table(name, self, rows, keys, publication.citation, files)
+        if rows and held == wanted:
+            candidates = [row["_cells"][0].truth | row for row in rows]
+            printed = [row for row in rows if "published" in row]
+            mismatches += self._mismatches(publication, candidates, printed, is_whole=True)
+        return Table(name, self, rows, keys, publication.citation, files, mismatches)
+
+    def _mismatches(
+        self, publication: Publication, rows: list[Row], compared: list[Row], is_whole: bool
+    ) -> list[InputError]:
+        if problem := publication.mismatch(rows, is_whole):
+            return [InputError(problem, "published")]
+        found = []
+        for known in self.known:
+            pattern = {key: value for key, value in known.where.items() if is_whole or key in rows[0]}
+            if unmatched(pattern, compared):
+                problem = (
+                    f"No printed figure here has {describe(known.where)}. Correct the entry, or remove it."
+                )
+                found.append(InputError(problem, "known"))
+        return found
 
     def compare(self, rows: list[Row], publication: Publication) -> None:
         """Give each row its printed figure and a z-score that counts both simulations and the rounding."""
@@ -130,3 +188,10 @@ class TableSpec(Selection):
     def variance_of_gap(self, row: Row, printed: Printed) -> float:
         """Our simulation variance, plus the paper's: ours again, scaled to its replications."""
         return float(row["mc_se"] ** 2 * (1 + row["replications"] / printed.replications))
+
+
+def pooled_variance(row: Row, printed: Printed) -> float:
+    """Of the gap between two rates if they estimate one, so that a rate of 0 does not count as certain."""
+    count = max(row["replications"], 1)
+    share = printed.value + (row["estimate"] - printed.value) * count / (count + printed.replications)
+    return float(max(share * (1 - share), 0.0) * (1 / count + 1 / printed.replications))

@@ -5,8 +5,12 @@ import importlib
 import pytest
 
 import mcsim
-from mcsim.engine.functions.code_revision import code_revision
+from mcsim.engine.functions.code_revision import Ingredients
 from mcsim.engine.functions.user_code import Loader
+
+
+def code_revision(function):
+    return Ingredients(function).revision
 
 
 @pytest.mark.parametrize(
@@ -58,3 +62,76 @@ def test_code_that_was_edited_but_not_reloaded_is_not_taken_for_the_new(tmp_path
     old = importlib.import_module("stale").f
     (tmp_path / "stale.py").write_text("def f(s):\n    return 200\n")
     assert code_revision(old) != code_revision(Loader(tmp_path).load("stale.py:f"))
+
+
+VARIED = """
+import dataclasses, enum, fractions, functools, typing
+import numpy as np
+
+class Kind(enum.Enum):
+    A = 1
+
+class Pair(typing.NamedTuple):
+    low: float = 0.5
+
+class Base:
+    @property
+    def scale(self):
+        return sum([0.1] * 10)
+
+@dataclasses.dataclass(frozen=True, order=True)
+class Settings(Base):
+    lags: int = 2
+    names: list = dataclasses.field(default_factory=lambda: ["a"])
+
+    @staticmethod
+    def half(x):
+        return x / 2
+
+SETTINGS, TOTAL, THIRD = Settings(), sum([0.1] * 10), fractions.Fraction(1, 3)
+up, down = lambda x: x + 1, lambda x: (lambda y: y - 1)(x)
+
+@functools.cache
+def width(k):
+    return {i: [j for j in range(i)] for i in range(k)}
+
+def f(sample, digits=3):
+    label = f"{sample['y']!r:>{digits}} {TOTAL=:.{digits}f}" "!" f'{{{"x"}}}'
+    return {label: down(SETTINGS.lags * THIRD), "w": len(width(2)), "k": Kind.A.value + Pair().low}
+"""
+
+
+def revision_of(folder, text):
+    path = folder / f"v{len(list(folder.iterdir()))}.py"
+    path.write_text(text)
+    return code_revision(Loader(folder).load(f"{path.name}:f"))
+
+
+def test_the_revision_is_the_same_under_every_version_of_python(tmp_path):
+    assert revision_of(tmp_path, VARIED) == "f60c5d1b63c35362"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "is_change"),
+    [
+        ("lags: int = 2", "lags: int = 3", True),
+        ('["a"]', '["b"]', True),
+        ("x / 2", "x / 3", True),
+        ("return sum([0.1] * 10)", "return 2", True),
+        ("y - 1", "y - 2", True),
+        ("A = 1", "A = 2", True),
+        ("= 0.5", "= 0.6", True),
+        ("Fraction(1, 3)", "Fraction(1, 4)", True),
+        ("{digits}f", "{digits}g", True),
+        ("x + 1", "x + 2", False),
+        ("import numpy as np", "import numpy as np\n\n# moved down", False),
+    ],
+)
+def test_what_counts_as_a_change(tmp_path, old, new, is_change):
+    assert old in VARIED
+    assert (revision_of(tmp_path, VARIED) != revision_of(tmp_path, VARIED.replace(old, new))) == is_change
+
+
+def test_neither_a_buffers_content_nor_the_files_place_is_part_of_the_code(tmp_path):
+    text = "import numpy as np\nB = np.full(3, {})\ndef f(rng):\n    return rng.random(out=B), __file__"
+    assert revision_of(tmp_path, text.format(1.0)) == revision_of(tmp_path, text.format(2.0))

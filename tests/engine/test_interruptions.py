@@ -1,7 +1,6 @@
-"""Real processes, signals and a real Dask cluster on loopback. Each must end with the serial run's draws."""
+"""Real processes and signals. Each must end with the serial run's draws."""
 
 import contextlib
-import json
 import os
 import signal
 import subprocess
@@ -12,10 +11,11 @@ import pandas as pd
 import pytest
 
 import mcsim
+from mcsim.engine.signals import uninterrupted
+from mcsim.engine.storage.locks import Held, locked
+from tests.engine.processes import RUN, started, wait_until
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
-
-RUN = [sys.executable, "-m", "mcsim", "run", "study.toml"]
 
 
 @pytest.fixture
@@ -32,23 +32,6 @@ def slow(project):
     project.edit(project.file, "py:average", "py:resample")
     project.edit(project.file, "replications = 100", "replications = 3000")
     return project
-
-
-@contextlib.contextmanager
-def started(*command, **options):
-    with subprocess.Popen([*map(str, command)], stdout=subprocess.DEVNULL, text=True, **options) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def wait_until(condition):
-    for _ in range(1200):
-        if condition():
-            return
-        time.sleep(0.05)
-    pytest.fail("waited a minute in vain")
 
 
 def assert_whole(project):
@@ -108,30 +91,47 @@ def test_a_worker_process_that_dies_costs_no_draw(slow):
     assert_whole(slow)
 
 
-def test_a_cluster_without_the_users_files_survives_a_killed_worker(slow, tmp_path_factory):
-    distributed = pytest.importorskip("distributed")
-    elsewhere = tmp_path_factory.mktemp("node")
-    dask, options = [sys.executable, "-m", "dask"], {"cwd": elsewhere, "stderr": subprocess.DEVNULL}
-    file, local = (
-        elsewhere / "scheduler.json",
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+def test_a_killed_run_leaves_no_lock_behind_where_there_is_no_flock(slow):
+    without_flock = (
+        "import errno, fcntl\n"
+        "def flock(*arguments):\n    raise OSError(errno.ENOSYS, 'Function not implemented')\n"
+        "fcntl.flock = flock\n"
+        "from mcsim.cli.main import main\nmain()"
     )
-    with contextlib.ExitStack() as stack:
-        stack.enter_context(
-            started(*dask, "scheduler", *local, "--port", 0, "--scheduler-file", file, **options)
-        )
-        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-        address = json.loads(file.read_text())["address"]
-        worker = [*dask, "worker", address, *local, "--nthreads", 1, "--no-nanny"]
-        workers = [stack.enter_context(started(*worker, **options)) for _ in range(2)]
-        client = stack.enter_context(distributed.Client(address, set_as_default=False))
-        client.wait_for_workers(2, timeout=60)
-        with started(*RUN, "--scheduler", address) as run:
-            wait_until(slow.parts)
-            workers[0].kill()
-            slow.folder.joinpath("hurry").touch()
-            assert run.wait(120) == 0
-        assert_whole(slow)
-        client.run(lambda: setattr(__import__("mcsim"), "__version__", "0.1"))
-        with pytest.raises(mcsim.RunError, match=r"has mcsim 0\.1 and this run has"):
-            slow.run(scheduler=address, out="other")
+    command = [sys.executable, "-c", without_flock, "run", "study.toml", "--jobs", "1"]
+    with started(*command):
+        wait_until(slow.parts)
+        rival = subprocess.run(command, capture_output=True, text=True, timeout=60)
+        assert (rival.returncode, "Another run" in rival.stderr) == (1, True)
+    assert list(slow.out.glob(".locks/*.marker"))
+    slow.folder.joinpath("hurry").touch()
+    subprocess.run(command, capture_output=True, timeout=60, check=True)
+    assert_whole(slow)
+
+
+def test_a_marker_from_another_machine_holds_until_it_is_no_longer_touched(tmp_path, monkeypatch):
+    monkeypatch.delattr("fcntl.flock")
+    (tmp_path / "run.marker").write_text("1 another-node")
+    with pytest.raises(Held), locked(tmp_path / "run"):
+        pass
+    os.utime(tmp_path / "run.marker", (0, time.time() - 600))
+    with locked(tmp_path / "run"):
+        assert str(os.getpid()) in (tmp_path / "run.marker").read_text()
+
+
+def test_a_run_leaves_alone_a_handler_that_was_set_from_c(project, monkeypatch):
+    monkeypatch.setattr(signal, "getsignal", lambda number: None)
+    monkeypatch.setattr(signal, "signal", lambda *arguments: pytest.fail("it could not be put back"))
+    assert project.run().complete
+
+
+def test_a_signal_that_was_put_off_reaches_the_hosts_own_handler():
+    events = []
+    previous = signal.signal(signal.SIGINT, lambda *arguments: events.append("handled"))
+    try:
+        with uninterrupted():
+            signal.raise_signal(signal.SIGINT)
+            events.append("written")
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert events == ["written", "handled"]

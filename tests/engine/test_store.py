@@ -13,6 +13,7 @@ import mcsim
 from mcsim.dgp.walks import Walks
 from mcsim.engine.source import read_source
 from mcsim.engine.storage.claim import Shard, claim
+from mcsim.engine.storage.inheritance import Discard
 from mcsim.study.prepare import prepare
 
 
@@ -32,7 +33,7 @@ def test_the_folder_of_a_method_reads_as_plain_parquet(project):
         ("file", "seed = 7", "seed = 8", "seed was 7 and is now 8"),
         ("file", "n = 10", "n = 11", "dgp.n was the default and is now 11"),
         ("file", 'py:average"', 'py:average"\nweight = 2', "methods.average.weight"),
-        ("file", "mean = [0, 1]", "mean = [0, 1]\nweight = [1]", "grid's keys"),
+        ("file", "mean = [0, 1]", "weight = [1]", "grid's keys no longer include 'mean'"),
         ("code", "sample.mean()", "sample.sum()", "study.py:average .* has changed"),
         ("code", "SCALE = 1.0", "SCALE = 2.0", "study.py:generate .* has changed"),
     ],
@@ -142,7 +143,7 @@ def test_a_full_disk_loses_nothing_that_was_stored(project, monkeypatch):
 
 
 def test_a_second_run_on_a_folder_is_refused_but_a_sibling_shard_is_not(project):
-    with claim(project.out, prepare(read_source(project.file)).plan, Shard(1, 2), fresh=False):
+    with claim(project.out, prepare(read_source(project.file)).plan, Shard(1, 2), Discard()):
         for shard in (None, "1/2", "1/3"):
             with pytest.raises(mcsim.RunError, match="Another run"):
                 project.run(shard=shard)

@@ -76,9 +76,10 @@ def test_a_rerun_calls_a_method_only_for_what_is_missing_and_notices_a_changed_c
         calls.append(1)
         return weights["first"] * sample[0]
 
-    run(tmp_path, generate, counted, 32)
-    run(tmp_path, generate, counted, 50)
-    assert len(calls) == 50
+    run(tmp_path, generate, counted, 20_000)
+    calls.clear()
+    run(tmp_path, generate, counted, 30_000)
+    assert 10_000 <= len(calls) < 10_300
     weights["first"] = 2
     with pytest.raises(mcsim.InputError, match=r"<counted> .* has changed"):
         run(tmp_path, generate, counted, 60)

@@ -1,6 +1,9 @@
+import numpy as np
 import pytest
 
+from mcsim.dgp.autoregression import Autoregression
 from mcsim.dgp.walks import Walks
+from mcsim.methods.unit_root import UnitRoot
 
 
 @pytest.fixture
@@ -75,3 +78,18 @@ def test_an_undeclared_difference_from_print_fails(project):
     project.append(project.file, 'known = [{where = {mean = 1}, reason = "A misprint."}]')
     project.command("regenerate", "--jobs", 1)
     assert check(project)[0] == 0
+
+
+def test_a_statistic_is_allowed_the_digits_that_rounding_takes_from_it_and_no_more(project, monkeypatch):
+    project.file.write_text(
+        'seed = 1\nreplications = 2\n[dgp]\nkind = "autoregression"\nn = 25\nc = 12\nbilinear = true\n'
+        '[methods.adf]\nkind = "unit_root"\nlags = 0\ntrend = "ct"\n'
+    )
+    project.command("regenerate", "--jobs", 1)
+    draw, apply = Autoregression.draw, UnitRoot.apply
+    monkeypatch.setattr(Autoregression, "draw", lambda *arguments: np.nextafter(draw(*arguments), np.inf))
+    assert check(project)[0] == 0
+    monkeypatch.setattr(
+        UnitRoot, "apply", lambda *arguments: {"statistic": 1.01 * apply(*arguments)["statistic"]}
+    )
+    assert check(project)[0] == 1

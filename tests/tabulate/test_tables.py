@@ -158,3 +158,22 @@ def test_a_table_of_an_output_that_does_not_exist_keeps_the_draws(project):
     with pytest.raises(mcsim.InputError, match=r"tables\.moments\.outputs.*Did you mean 'average'"):
         project.run()
     assert len(mcsim.load(project.out).draws()) == 200
+
+
+@pytest.mark.parametrize("table", [{"null": {"c": 0}}, {"critical_value": -2.89}])
+def test_a_built_in_statistic_knows_its_tail(tmp_path, table):
+    study = {"seed": 1, "replications": 2000, "dgp": "autoregression", "grid": {"c": [0, -50]}}
+    study["methods"] = {"adf": {"kind": "unit_root", "lags": 0}}
+    study["tables"] = {"power": {"kind": "rejection", "output": "statistic"} | table}
+    mcsim.run(study, out=tmp_path)
+    # Fuller's 5% point at n = 100 is -2.89.
+    assert mcsim.load(tmp_path).table()["estimate"].tolist() == pytest.approx([0.05, 1], abs=4 * 0.005)
+
+
+def test_another_statistics_tail_is_named_and_power_far_below_size_is_a_warning(tabulate):
+    table = {"kind": "rejection", "output": "statistic", "null": {"mu": 0.5}}
+    with pytest.warns(mcsim.McsimWarning, match='far below its size.*tail = "lower"'):
+        assert "taken to reject in its upper tail" in " ".join(tabulate(table).render().split())
+    results = tabulate(table | {"tail": "lower"})
+    assert_near(results.table(), stats.norm.cdf(stats.norm.ppf(0.05) + SHIFTS[::-1]))
+    assert "far below" not in " ".join(results.render().split())

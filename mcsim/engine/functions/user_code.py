@@ -1,11 +1,15 @@
 """Load users' functions, and pack one for a worker that lacks its file."""
 
 import ast
+import contextlib
 import functools
 import importlib
 import inspect
+import io
+import marshal
 import os
 import sys
+import threading
 import traceback
 import types
 from pathlib import Path
@@ -14,7 +18,7 @@ from typing import Any
 import cloudpickle
 
 from mcsim.core.errors import InputError, suggest
-from mcsim.core.locations import PACKAGE
+from mcsim.core.locations import PACKAGE, user_path
 from mcsim.engine.streams import digest
 
 _folders_added: list[str] = []
@@ -22,10 +26,13 @@ _modules_added: set[str] = set()
 
 
 class Loader:
-    """Finds what `file.py:name` or `package.module:name` names. It runs each file once."""
+    """Finds what `file.py:name` or `package.module:name` names. It runs each file once.
+
+    `turn` is the lock that threads hold while they call the plain functions of this study.
+    """
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self.folder, self.turn = folder, threading.RLock()
         self._files: dict[Path, types.ModuleType] = {}
 
     def load(self, reference: str) -> Any:
@@ -49,7 +56,7 @@ class Loader:
         return found
 
     def _run_file(self, where: str) -> types.ModuleType:
-        path = (self._folder / where).resolve()
+        path = (self.folder / user_path(where)).resolve()
         if not path.is_file():
             raise InputError(f"There is no file {path}. Paths start from the experiment file's folder.")
         if path not in self._files:
@@ -64,7 +71,8 @@ class Loader:
             before = set(sys.modules)
             # Compiled from the text each time: cached bytecode misses an edit made within the same second.
             try:
-                exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), module.__dict__)
+                with contextlib.redirect_stdout(sys.stderr):
+                    exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), module.__dict__)
             finally:
                 _modules_added.update(
                     n for n in set(sys.modules) - before if is_users(file_of(sys.modules[n]))
@@ -96,10 +104,19 @@ def file_of(module: Any) -> str:
     return str(getattr(module, "__dict__", {}).get("__file__") or "")
 
 
+@functools.cache
 def is_users(file: str) -> bool:
     """Whether a file is the user's own, and not part of Python, mcsim or another installed package."""
     libraries = (f"{PACKAGE}{os.sep}", str(Path(ast.__file__).parent), "<frozen")
     return bool(file) and not file.startswith(libraries) and "-packages" not in file
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        # cloudpickle would drop the name of the code's file, which warnings are to point at.
+        if isinstance(value, types.CodeType):
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
 
 
 def pack(function: Any) -> bytes:
@@ -114,13 +131,9 @@ def pack(function: Any) -> bytes:
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps(function))
+        packed = io.BytesIO()
+        _Pickler(packed).dump(function)
+        return packed.getvalue()
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
-
-
-@functools.lru_cache(maxsize=64)
-def unpack(packed: bytes) -> Any:
-    """Once for each worker, so that a jitted function is compiled once."""
-    return cloudpickle.loads(packed)

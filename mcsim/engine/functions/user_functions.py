@@ -1,27 +1,39 @@
 """Users' functions dressed as a generator and a method, which is all that the runner knows."""
 
 import contextlib
+import copy
 import functools
 import inspect
-import numbers
+import threading
 from dataclasses import dataclass
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
 from mcsim.core.errors import InputError
 from mcsim.core.plugin import Design, Outputs
 from mcsim.engine.functions.blockwise import is_blockwise
-from mcsim.engine.functions.user_code import pack, unpack, unwrapped
+from mcsim.engine.functions.caught import place
+from mcsim.engine.functions.outputs import named_outputs
+from mcsim.engine.functions.user_code import pack, unwrapped
+
+_NO_TURNS = contextlib.nullcontext()
 
 
 class UserFunction:
-    """A callable that can travel to a worker. Its first `leading` arguments come from the engine."""
+    """A callable that can travel to a worker. Its first `leading` arguments come from the engine.
 
-    def __init__(self, function: Any, is_generator: bool, blockwise: bool | None = None) -> None:
+    Plain functions may keep buffers between calls, so threads that share one hold `turn` while they call it.
+    """
+
+    def __init__(
+        self, function: Any, is_generator: bool, turn: Any = _NO_TURNS, blockwise: bool | None = None
+    ) -> None:
         self.call, self.is_generator = function, is_generator
         self.blockwise = is_blockwise(function) if blockwise is None else blockwise
         self.is_jitted = hasattr(function, "py_func")
+        self.turn = _NO_TURNS if self.is_jitted else turn
         try:
             self.signature = inspect.signature(unwrapped(function))
         except (TypeError, ValueError):
@@ -34,7 +46,7 @@ class UserFunction:
         self.takes_rng = not is_generator and "rng" in names[1:]
         # A generator's stream comes first, unless an argument elsewhere is called rng.
         self.rng_by_name = is_generator and "rng" in names[1:]
-        given = names[: self.leading - self.rng_by_name]
+        given = names[: self.leading - 1] if self.rng_by_name else names[: self.leading]
         self.parameters = {k: p for k, p in self.signature.parameters.items() if k not in (*given, "rng")}
 
     @functools.cached_property
@@ -42,7 +54,7 @@ class UserFunction:
         return pack(self.call)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuilt, (self.packed, self.is_generator, self.blockwise)
+        return _arrived, (self.packed, self.is_generator, self.blockwise, self.is_jitted)
 
     @functools.cached_property
     def loop(self) -> Any:
@@ -61,9 +73,14 @@ class UserFunction:
         return self.is_jitted and (self.loop is not None or bool(self.call.targetoptions.get("nogil")))
 
 
-@functools.lru_cache(maxsize=64)
-def _rebuilt(packed: bytes, is_generator: bool, blockwise: bool) -> UserFunction:
-    return UserFunction(unpack(packed), is_generator, blockwise)
+def _arrived(packed: bytes, is_generator: bool, blockwise: bool, is_jitted: bool) -> UserFunction:
+    """A worker compiles a jitted function once, and gives each of its threads a copy of a plain one."""
+    return _unpacked(packed, is_generator, blockwise, None if is_jitted else threading.get_ident())
+
+
+@functools.lru_cache(maxsize=256)
+def _unpacked(packed: bytes, is_generator: bool, blockwise: bool, thread: int | None) -> UserFunction:
+    return UserFunction(cloudpickle.loads(packed), is_generator, blockwise=blockwise)
 
 
 @dataclass(frozen=True)
@@ -73,34 +90,53 @@ class Failed:
     error: Exception
 
 
+def snapshot(sample: Any) -> Any:
+    """A copy that shares nothing with the sample. The usual forms are spared the cost of `deepcopy`."""
+    if isinstance(sample, np.ndarray):
+        return sample.copy() if sample.dtype.kind != "O" else copy.deepcopy(sample)
+    if type(sample) is tuple:
+        return tuple(map(snapshot, sample))
+    if type(sample) is dict:
+        return {key: snapshot(part) for key, part in sample.items()}
+    return sample if isinstance(sample, float | int | Failed) else copy.deepcopy(sample)
+
+
 @dataclass(frozen=True)
 class UserDgp:
+    """`mentions_seeding` is whether the function's code names a way to start a random generator."""
+
     function: UserFunction
     arguments: dict[str, Any]
+    mentions_seeding: bool
 
     def draw(self, rng: np.random.Generator, size: int) -> Any:
-        """An array, a tuple or dict of arrays, or a list of anything, with `size` samples."""
-        if self.function.blockwise:
-            try:
-                return _checked_block(self._call(rng, size), size)
-            except Exception as error:
-                return [Failed(error)] * size
-        if self.function.loop is not None:
-            state = rng.bit_generator.state
-            with contextlib.suppress(Exception):
-                return self.function.loop.draw(rng, size, self.function.positional(self.arguments))
-            rng.bit_generator.state = state
-        return [self._one(rng) for _ in range(size)]
+        """An array, a tuple or dict of arrays, or a list of anything, with `size` samples.
+
+        Each is copied at once, since the function may fill the same object in its next call.
+        """
+        with self.function.turn:
+            if self.function.blockwise:
+                try:
+                    return snapshot(_checked_block(self._call(rng, size), size))
+                except Exception as error:
+                    return [Failed(error)] * size
+            if self.function.loop is not None:
+                state = rng.bit_generator.state
+                with contextlib.suppress(Exception):
+                    return self.function.loop.draw(rng, size, self.function.positional(self.arguments))
+                rng.bit_generator.state = state
+            return [self._one(rng) for _ in range(size)]
 
     def _one(self, rng: np.random.Generator) -> Any:
         try:
             sample = self._call(rng)
             if sample is None:
                 raise TypeError("the generator returned None instead of a sample")
+            return snapshot(sample)
         except Exception as error:
             return Failed(error)
-        # A function may hand back the same buffer each time.
-        return sample.copy() if isinstance(sample, np.ndarray) else sample
+        finally:
+            place.replication += 1
 
     def _call(self, rng: np.random.Generator, *size: int) -> Any:
         if self.function.rng_by_name:
@@ -112,6 +148,7 @@ class UserDgp:
 class UserMethod:
     function: UserFunction
     arguments: dict[str, Any]
+    mentions_seeding: bool
 
     @property
     def is_random(self) -> bool:
@@ -120,26 +157,15 @@ class UserMethod:
     def check(self, design: Design) -> None:
         """A function is found out by calling it."""
 
-    def call(self, sample: Any, rng: Any) -> Outputs:
-        """The outputs of one sample, or of a block for a block-wise function."""
-        stream = {"rng": rng} if self.is_random else {}
-        return _named(self.function.call(sample, **stream, **self.arguments))
-
-
-def _named(result: Any) -> Outputs:
-    if type(result) is dict:
-        return result
-    if isinstance(result, numbers.Number | np.ndarray | np.generic):
-        return {"statistic": result}
-    if hasattr(result, "items"):
-        return dict(result.items())
-    # A named tuple, or a library's result object: its public numbers.
-    names = [*getattr(result, "_fields", ()), *getattr(result, "__dict__", ())]
-    found = {name: getattr(result, name) for name in names if not name.startswith("_")}
-    kinds = numbers.Real | np.bool_ | (np.ndarray if isinstance(result, tuple) else float)
-    if outputs := {name: value for name, value in found.items() if isinstance(value, kinds)}:
-        return outputs
-    raise TypeError(f"a method must return a dict of numbers, or one number, not {type(result).__name__}")
+    def call(self, samples: list[Any], rng: Any) -> list[Outputs]:
+        """The outputs of each sample, or of each block for a block-wise function."""
+        function, results = self.function.call, []
+        arguments = self.arguments | {"rng": rng} if self.is_random else self.arguments
+        with self.function.turn:
+            for sample in samples:
+                results.append(named_outputs(function(sample, **arguments)))
+                place.replication += 1
+        return results
 
 
 def _checked_block(block: Any, size: int) -> Any:

@@ -1,22 +1,24 @@
-"""Take a folder for writing: lock it, refuse a store that the experiment no longer fits, tidy it."""
+"""Take a folder for writing: lock it, carry its draws over to the experiment, and tidy it."""
 
 import contextlib
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-
-from filelock import FileLock, Timeout
+from typing import Any
 
 from mcsim.core.errors import InputError, RunError, warn
 from mcsim.engine.plan import Plan
-from mcsim.engine.storage import manifest
 from mcsim.engine.storage.files import UNFINISHED, write_bytes
-from mcsim.engine.storage.manifest import Manifest, changes, environment, read_manifest
-from mcsim.engine.storage.parts import PART_NAME, DamagedPart
-from mcsim.engine.storage.store import Store, visible_files
+from mcsim.engine.storage.inheritance import Discard, inherit
+from mcsim.engine.storage.locks import MARKER, Held, locked
+from mcsim.engine.storage.manifest import read_manifest
+from mcsim.engine.storage.parts import DamagedPart
+from mcsim.engine.storage.store import Store
 
 _RENDERED = ".rendered.json"
+# Long enough for a sibling shard to carry a large store over.
+_SETUP_SECONDS = 900
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,10 @@ class Shard:
 
 
 @contextlib.contextmanager
-def claim(folder: Path, plan: Plan, shard: Shard, fresh: bool) -> Iterator[Store]:
+def claim(folder: Path, plan: Plan, shard: Shard, discard: Discard) -> Iterator[Store]:
     """The store, for this run alone or for it and its sibling shards. Locks end with their process."""
-    check_folder(folder, plan, fresh)
+    if not (folder / ".locks").is_dir():
+        inherit(folder, plan, discard)  # A folder that is refused gets no locks put in it.
     try:
         (folder / ".locks").mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -42,61 +45,20 @@ def claim(folder: Path, plan: Plan, shard: Shard, fresh: bool) -> Iterator[Store
             f"{folder} cannot be written to: {error.strerror}. Choose another with --out."
         ) from None
     with contextlib.ExitStack() as locks:
-        with FileLock(folder / ".locks" / "setup"):
-            _refuse_rivals(folder, shard)
-            locks.enter_context(FileLock(folder / ".locks" / f"run-{shard.name}"))
-            recipes = check_folder(folder, plan, fresh)
-            if fresh:
-                _clear(folder)
-            elif (folder / manifest.NAME).exists() and read_manifest(folder).plan != plan:
+        with _setting_up(folder):
+            inheritance = inherit(folder, plan, discard)
+            _refuse_rivals(folder, shard, needs_it_alone=bool(inheritance.moved))
+            locks.enter_context(locked(folder / ".locks" / f"run-{shard.name}"))
+            if discard != Discard() or (inheritance.stored and inheritance.stored.plan != plan):
                 _remove_rendered(folder)
             for path in folder.glob(f"draws/*/{UNFINISHED}{shard.name if shard.count > 1 else '*'}.*"):
                 path.unlink()
-            current = Manifest(
-                plan, recipes | {label: plan.recipe(label) for label in plan.methods}, environment()
-            )
-            current.write(folder)
-            store = Store(folder, current)
+            inheritance.settle()
+            store = Store(folder, inheritance.manifest)
             for damage in store.unusable:
                 set_aside(folder, damage)
             store.unusable.clear()
         yield store
-
-
-def check_folder(folder: Path, plan: Plan, fresh: bool) -> dict[str, dict[str, object]]:
-    """Refuse a folder that the plan cannot use. Returns the recipes of the draws that will stay in it."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Give a folder for the results with --out.")
-    if not (folder / manifest.NAME).exists():
-        others = [path.name for path in visible_files(folder)]
-        # A sibling shard may have made the store since the first look.
-        if manifest.NAME not in others and ((fresh and others) or {"draws", "tables"} & set(others)):
-            raise InputError(
-                f"{folder} is not a store of results but has other files in it, which are left as they are. "
-                "Choose a new or empty folder with --out."
-            )
-        return {}
-    stored = read_manifest(folder).recipes
-    if fresh:
-        return {}
-    held = {label: recipe for label, recipe in stored.items() if visible_files(folder / "draws" / label)}
-    # A method that has been taken out still pins the seed and the generator: one store is one experiment.
-    shared = plan.recipe(next(iter(plan.methods)))
-    found = [
-        change
-        for label, recipe in held.items()
-        for change in changes(
-            label,
-            recipe,
-            plan.recipe(label) if label in plan.methods else shared | {"method": recipe["method"]},
-        )
-    ]
-    if found:
-        raise InputError(
-            f"{folder} holds draws of another version of this experiment: {'; '.join(dict.fromkeys(found))}. "
-            "Add --fresh to discard them, or --out DIR to keep both."
-        )
-    return held
 
 
 def replan(store: Store, plan: Plan) -> None:
@@ -105,13 +67,26 @@ def replan(store: Store, plan: Plan) -> None:
     store.manifest.write(store.folder)
 
 
+def record_environment(store: Store, environment: dict[str, Any]) -> None:
+    """Add to the manifest as it is now, since sibling shards record theirs too."""
+    with _setting_up(store.folder):
+        latest = read_manifest(store.folder)
+        others = [each for each in latest.environments if each != environment]
+        replace(latest, environments=[*others, environment]).write(store.folder)
+    store.manifest = replace(store.manifest, environments=[*others, environment])
+
+
 def set_aside(folder: Path, damage: DamagedPart) -> None:
-    target = folder / "set_aside" / damage.path.parent.name / damage.path.name
-    target.parent.mkdir(parents=True, exist_ok=True)
-    while target.exists():
-        target = target.with_name(target.name + "~")
-    damage.path.rename(target)
+    target = move_aside(folder, damage.path)
     warn(f"{damage.path} {damage.reason}. It is set aside as {target}, and any missing rows are recomputed.")
+
+
+def move_aside(folder: Path, path: Path) -> Path:
+    target = folder / "set_aside" / path.parent.name / path.name
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if target.exists():
+        target = target.with_name(f"{target.name}.{len(list(target.parent.iterdir()))}")
+    return path.replace(target)
 
 
 def write_rendered(folder: Path, files: dict[str, bytes]) -> None:
@@ -134,25 +109,21 @@ def _rendered(folder: Path) -> list[str]:
         return []
 
 
-def _clear(folder: Path) -> None:
-    _remove_rendered(folder)
-    for method in folder.glob("draws/*/"):
-        for path in method.glob("part-*.parquet"):
-            if PART_NAME.fullmatch(path.name):
-                path.unlink()
-        with contextlib.suppress(OSError):
-            method.rmdir()
+@contextlib.contextmanager
+def _setting_up(folder: Path) -> Iterator[None]:
+    try:
+        with locked(folder / ".locks" / "setup", _SETUP_SECONDS):
+            yield
+    except Held:
+        raise RunError(
+            f"Another run is writing to {folder}. Wait for it to end, choose another folder with --out, "
+            "or give each run its own --shard K/N with the same N."
+        ) from None
 
 
-def _refuse_rivals(folder: Path, shard: Shard) -> None:
-    for path in (folder / ".locks").glob("run-*"):
-        if path.name.endswith(f"-of-{shard.count}") and path.name != f"run-{shard.name}":
-            continue
-        try:
-            with FileLock(path, timeout=0):
+def _refuse_rivals(folder: Path, shard: Shard, needs_it_alone: bool) -> None:
+    """Raises `Held` if a run other than a sibling shard is at work."""
+    for name in {path.name.removesuffix(MARKER) for path in (folder / ".locks").glob("run-*")}:
+        if needs_it_alone or not name.endswith(f"-of-{shard.count}"):
+            with locked(folder / ".locks" / name):
                 pass
-        except Timeout:
-            raise RunError(
-                f"Another run is writing to {folder}. Wait for it to end, choose another folder with --out, "
-                "or give each run its own --shard K/N with the same N."
-            ) from None

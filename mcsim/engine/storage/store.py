@@ -1,7 +1,8 @@
 """Read a store: which replications it holds, and their outputs. Reading runs no code and changes no file."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,9 @@ import numpy as np
 
 from mcsim.core.arrays import Floats
 from mcsim.engine.plan import CellPlan, Plan
+from mcsim.engine.rows import Rows
 from mcsim.engine.storage.manifest import Manifest
-from mcsim.engine.storage.parts import DamagedPart, Part, Segment, read_columns, read_part
+from mcsim.engine.storage.parts import DamagedPart, Part, Segment, Warned, read_columns, read_part
 
 Span = tuple[int, int]
 
@@ -21,16 +23,18 @@ _READ_VALUES = 2**24
 class Store:
     """Only rows of the plan's cells, up to their replications, are visible; each is seen once."""
 
-    def __init__(self, folder: Path, manifest: Manifest) -> None:
+    def __init__(self, folder: Path, manifest: Manifest, labels: Iterable[str] | None = None) -> None:
+        """`labels` are the methods whose folders are read; all by default."""
         self.folder, self.manifest = folder, manifest
         self.parts: dict[str, list[Part]] = {label: [] for label in self.plan.methods}
         self.outputs: dict[str, dict[str, Any]] = {label: {} for label in self.plan.methods}
         self.unusable: list[DamagedPart] = []
         self._segments: dict[tuple[str, str], list[Segment]] = defaultdict(list)
-        for label in self.plan.methods:
+        for label in self.plan.methods if labels is None else labels:
+            stamp = self.plan.recipe(label).stamp
             for path in visible_files(self.draws_folder(label)):
                 try:
-                    part = read_part(path, self.plan.stamp(label))
+                    part = read_part(path, stamp)
                     if all(self._holds(label, segment) for segment in part.segments):
                         raise DamagedPart(path, "repeats rows that another part holds")
                     self.add(label, part)
@@ -107,6 +111,26 @@ class Store:
                 first.setdefault(status, int(numbers[at + row]))
             at += len(chunk)
         return {status: (count, first[status]) for status, count in counts.items() if status != "ok"}
+
+    def warnings(self, label: str, cell: CellPlan) -> list[Warned]:
+        """Each kind once. The counts are kept for whole segments, so one that is cut short is scaled down."""
+        found: dict[Any, Warned] = {}
+        for segment, start, stop in self._pieces(label, cell.key, cell.replications):
+            for kind, count, first in (each for each in segment.warnings if each.first < stop):
+                earlier = found.get(kind, Warned(kind, 0, first))
+                count = math.ceil(count * (stop - start) / (segment.stop - segment.start))
+                found[kind] = earlier._replace(replications=earlier.replications + count)
+        return list(found.values())
+
+    def first_rows(self, label: str, cell_key: str, count: int) -> tuple[int, Rows]:
+        """The earliest stored replication of a cell, and up to `count` rows from there."""
+        segment = min(self._segments.get((label, cell_key), ()), key=lambda each: each.start, default=None)
+        if segment is None:
+            return 0, Rows(0)
+        table = read_columns(segment, ["status", *self.outputs[label]]).slice(0, count)
+        failures = {row: status for row, status in enumerate(table["status"].to_pylist()) if status != "ok"}
+        outputs = {name: table[name].to_numpy() for name in table.column_names if name != "status"}
+        return segment.start, Rows(len(table), outputs, failures)
 
     def _tables(self, label: str, cell: CellPlan, names: list[str]) -> Iterator[tuple[int, Any]]:
         at = 0

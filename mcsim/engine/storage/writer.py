@@ -2,11 +2,13 @@
 
 import time
 from collections import defaultdict
+from typing import Any
 
-from mcsim.core.errors import RunError
+from mcsim.core.errors import RunError, warn
 from mcsim.engine.plan import CellPlan
 from mcsim.engine.rows import Rows, joined
-from mcsim.engine.storage.claim import Shard
+from mcsim.engine.storage.claim import Shard, move_aside, record_environment
+from mcsim.engine.storage.manifest import version_changes
 from mcsim.engine.storage.parts import BOOKKEEPING, widen_part, write_part
 from mcsim.engine.storage.store import Store
 
@@ -21,15 +23,33 @@ class Writer:
         self._store, self._shard = store, shard
         self._cells = {cell.key: cell for cell in store.plan.cells}
         self._waiting: dict[str, dict[tuple[str, int], Rows]] = defaultdict(dict)
+        self._earlier_parts = {label: len(parts) for label, parts in store.parts.items()}
+        self._environments: list[dict[str, Any]] = []
         self._bytes = self._rows = 0
         self._began = self._flushed = time.monotonic()
 
-    def add(self, label: str, cell_key: str, start: int, rows: Rows) -> None:
-        for name in rows.outputs.keys() & {*BOOKKEEPING, "method"}:
-            raise RunError(f"Method {label!r} has an output {name!r}, which is already a column. Rename it.")
+    def add(self, label: str, cell_key: str, start: int, rows: Rows, environment: dict[str, Any]) -> None:
+        if taken := [name for name in (*BOOKKEEPING, "method") if name in rows.outputs]:
+            raise RunError(
+                f"Method {label!r} has an output {taken[0]!r}, which is already a column. Rename it."
+            )
+        if environment not in self._environments:
+            if self._environments and (found := version_changes(self._environments[0], environment)):
+                warn(
+                    f"The workers' libraries differ, so their draws may: from one to the next, {', '.join(found)}."
+                )
+            record_environment(self._store, environment)
+            self._environments.append(environment)
         self._waiting[label][cell_key, start] = rows
         self._bytes += rows.size
         self._rows += rows.count
+
+    def withdraw(self, labels: tuple[str, ...]) -> None:
+        """Set aside what this run has added for these methods, so that no table is made from it."""
+        for label in labels:
+            self._waiting.pop(label, None)
+            for part in self._store.parts[label][self._earlier_parts[label] :]:
+                move_aside(self._store.folder, part.path)
 
     def flush_if_due(self) -> None:
         now = time.monotonic()
@@ -44,8 +64,8 @@ class Writer:
             pieces = self._merged(waiting)
             found = {name: values.dtype.type for *_, rows in pieces for name, values in rows.outputs.items()}
             outputs = store.outputs[label] | {k: v for k, v in found.items() if k not in store.outputs[label]}
-            stamp, folder = store.plan.stamp(label), store.draws_folder(label)
-            store.add(label, write_part(folder, stamp, store.plan.grid, outputs, pieces, self._shard.name))
+            recipe, folder = store.plan.recipe(label), store.draws_folder(label)
+            store.add(label, write_part(folder, recipe, outputs, pieces, self._shard.name))
             del self._waiting[label]
         self._bytes = self._rows = 0
         self._flushed = time.monotonic()
