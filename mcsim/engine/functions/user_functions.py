@@ -117,7 +117,9 @@ class UserDgp:
         with self.function.turn:
             if self.function.blockwise:
                 try:
-                    return snapshot(_checked_block(self._call(rng, size), size))
+                    block = _checked_block(self._call(rng, size), size)
+                    # A block is used up before the next call, unless another thread can make that call.
+                    return block if threading.current_thread() is threading.main_thread() else snapshot(block)
                 except Exception as error:
                     return [Failed(error)] * size
             if self.function.loop is not None:
