@@ -16,26 +16,34 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-class Shared:
-    """Other programs' outputs, and data that may not be redistributed, from a folder beside the checkout."""
+REFERENCE = Path(__file__).with_name("reference")
 
-    def __init__(self, root):
-        self.root = root
+
+class Shared:
+    """Other programs' outputs, with their data. Those on the shipped Danish data are in `REFERENCE`. The rest
+    may not be redistributed, and a test that asks for them skips without the folder beside the checkout."""
+
+    @property
+    def root(self):
+        root = Path(__file__).resolve().parents[2] / "shared"
+        if not (root / "reference").is_dir():
+            pytest.skip("needs ../shared, whose data may not be redistributed")
+        return root
 
     def reference(self, name):
-        return json.loads((self.root / "reference" / f"{name}.json").read_text())
+        own = REFERENCE / f"{name}.json"
+        return json.loads((own if own.is_file() else self.root / "reference" / own.name).read_text())
 
     def data(self, name):
+        if Path(name).stem == "denmark":
+            return mcsim.read_data("danish")
         frame = pd.read_csv(self.root / "data" / f"{Path(name).stem}.csv", index_col=0)
         return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q" if "Q" in frame.index[0] else "M"))
 
 
 @pytest.fixture(scope="session")
 def shared():
-    root = Path(__file__).resolve().parents[2] / "shared"
-    if not (root / "reference").is_dir():
-        pytest.skip("needs ../shared, whose data may not be redistributed")
-    return Shared(root)
+    return Shared()
 
 
 @pytest.fixture

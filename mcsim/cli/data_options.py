@@ -1,10 +1,6 @@
 """The options that the data commands share: which data to read, and how to show the result."""
 
-import ast
-import dataclasses
-import functools
-import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -17,14 +13,6 @@ from mcsim.core.locations import user_path
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from mcsim.inference.result import Result
-
-
-Seed = Annotated[
-    int | None, Option("--seed", "--rng", help="The bootstrap's seed. By default one is drawn, and printed.")
-]
-Trim = Annotated[float, Option(help="The share of the sample at each end in which no break is sought.")]
 
 
 @dataclass(frozen=True)
@@ -53,7 +41,7 @@ class Data:
         options = {key: value for key, value in vars(self).items() if key not in ("file", "log")}
         frame = mcsim.read_data(self.file, columns=columns, **options)
         for name in dict.fromkeys(column_of(frame, name, "log") for name in self.log or ()):
-            frame = _logged(frame, name)
+            frame = _take_log(frame, name)
         return frame
 
 
@@ -61,59 +49,34 @@ class Data:
 class Output:
     json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False
     latex: Annotated[bool, Option("--latex", help="Print LaTeX, for the booktabs package.")] = False
+    plot: Annotated[Path | None, Option(help="Save a figure as .png, .pdf or .svg.", metavar="FILE")] = None
 
     def __post_init__(self) -> None:
         if self.json and self.latex:
             raise InputError("--json and --latex would both go to standard output. Choose one.")
-
-    def show(self, result: "Result", **companions: "Result") -> None:
-        """Print the result. `companions` follow it, or in JSON join it under their keywords."""
-        if self.json:
-            from mcsim.cli.json_text import json_text
-
-            print(json_text(result, companions))
-        else:
-            results = [result, *companions.values()]
-            print("\n\n".join(each.to_latex() if self.latex else each.summary() for each in results))
-
-
-@dataclass(frozen=True)
-class OutputWithPlot(Output):
-    plot: Annotated[Path | None, Option(help="Save a figure as .png, .pdf or .svg.", metavar="FILE")] = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
         if self.plot and not user_path(self.plot).parent.is_dir():
             raise InputError(
                 f"There is no folder '{self.plot.parent}' for the plot. Make it, or choose another."
             )
 
-    def draw(self, result: Any) -> None:
-        """Call after `show`, so that a plot which cannot be saved does not lose a long computation."""
+    def show(self, found: Any) -> None:
+        """Print a result, or a result and a dict of others, which in JSON join it under their keys."""
+        result, others = found if isinstance(found, tuple) else (found, {})
+        if self.json:
+            from mcsim.cli.json_text import json_text
+
+            print(json_text(result, others))
+        else:
+            print(
+                "\n\n".join(
+                    each.to_latex() if self.latex else each.summary() for each in (result, *others.values())
+                )
+            )
+        # Last, so that a plot which cannot be saved does not lose a long computation.
+        if self.plot and not hasattr(result, "plot"):
+            raise InputError("This result has no figure. Leave --plot out.")
         if self.plot:
             result.plot(self.plot)
-
-
-def data_command(command: Callable[..., None]) -> Callable[..., None]:
-    """Offer each field of a command's dataclass parameters as an option, so that they are declared once."""
-    own = inspect.signature(command).parameters
-    groups: dict[str, Any] = {
-        name: each.annotation for name, each in own.items() if dataclasses.is_dataclass(each.annotation)
-    }
-    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
-    flat = [each for name, each in own.items() if name not in groups]
-    flat += [each for group in fields.values() for each in group.values()]
-
-    @functools.wraps(command)
-    def run(**options: Any) -> None:
-        built = {
-            name: group(**{key: options.pop(key) for key in fields[name]}) for name, group in groups.items()
-        }
-        command(**options, **built)
-
-    run.__signature__ = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])  # type: ignore[attr-defined]
-    run.__annotations__ = {each.name: each.annotation for each in flat}
-    return run
 
 
 def spelling_of(frame: "pd.DataFrame", name: str) -> str:
@@ -130,34 +93,13 @@ def column_of(frame: "pd.DataFrame", name: str, key: str) -> str:
     raise InputError(f"--{key} names {name!r}, which is not a column in use. {suggest(name, frame.columns)}")
 
 
-def label_of(index: "pd.Index", date: str, key: str) -> Any:
-    """The label of a date in any spelling that a file may use. One not found is left for the test to refuse."""
-    from mcsim.data.sample import side_of
-
-    within = index[side_of(index, date, f"--{key}") == 0]
-    return within[0] if len(within) == 1 else date.strip()
-
-
-def value_of(text: str | None) -> Any:
-    """A literal as Python reads it, never running it; a bare word stays text."""
-    if text is None:
-        return None
-    try:
-        return ast.literal_eval(text.strip())
-    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-        if text.lstrip().startswith(("[", "{")):
-            raise InputError(
-                f"Cannot read {text!r}. Write it as in Python, with quotes round words."
-            ) from None
-        return text
-
-
-def _logged(frame: "pd.DataFrame", name: str) -> "pd.DataFrame":
+def _take_log(frame: "pd.DataFrame", name: str) -> "pd.DataFrame":
     import numpy as np
 
-    from mcsim.inference.inputs import row_name
+    from mcsim.data.frames import row_name
 
-    for row in np.flatnonzero(frame[name] <= 0).tolist():
+    if rows := np.flatnonzero(frame[name] <= 0).tolist():
+        row = rows[0]
         raise InputError(
             f"Column {name!r} is {frame[name].iloc[row]:g} in {row_name(frame.index, row)}, which has no "
             "logarithm. Leave it out of --log, or choose another sample."

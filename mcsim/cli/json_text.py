@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcsim.inference.inputs import period_name
+from mcsim.data.frames import period_name
 
 
 def json_text(result: Any, extras: Mapping[str, Any]) -> str:

@@ -59,7 +59,7 @@ def run(
             )
         )
         return
-    where = {"jobs": jobs, "backend": backend, "scheduler": scheduler, "shard": shard}
+    where: dict[str, Any] = {"jobs": jobs, "backend": backend, "scheduler": scheduler, "shard": shard}
     results = mcsim.run(
         experiment, out=out, settings=changed, fresh=fresh, redo=redo, max_time=_seconds(max_time), **where
     )
@@ -182,4 +182,6 @@ def _seconds(text: str | None) -> float | None:
     raise InputError(f"--max-time cannot be {text!r}. Give seconds, or write 30m, 2h or 1:30:00.")
 
 
-COMMANDS = [run, tables, report, replay, check, regenerate, list_, new]
+COMMANDS: dict[str, Any] = {
+    each.__name__.rstrip("_"): each for each in (run, tables, report, replay, check, regenerate, list_, new)
+}

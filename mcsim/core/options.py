@@ -37,7 +37,7 @@ def between(key: str, value: Any, above: float = -math.inf, below: float = math.
 
 
 def flag(key: str, value: Any) -> bool:
-    if value not in (True, False):
+    if hasattr(value, "__len__") or value not in (True, False):
         raise InputError(f"{key} must be True or False, not {value!r}.", key)
     return bool(value)
 

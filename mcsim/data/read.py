@@ -35,14 +35,26 @@ def read_data(
     or the rows' numbers if the file has no dates. Whatever is trimmed, reordered or assumed is reported as a
     `McsimWarning`; a gap, a repeated date, text among numbers or a true ambiguity raises `InputError`.
 
-    path: a file, "-" for standard input, an open file, or the name of an example: "danish" or "macro".
-    columns: the series to read, in any letter case; only these must be clean. By default, all of them.
-    start, end: the first and last period to keep, such as "1974Q1" or 1980.
-    date: the column of dates, if it is not found unaided; "none" takes the rows as they come.
-    dayfirst: whether 1/2/1974 is in February, if the other dates do not settle it.
-    decimal: "." or ",", if the numbers do not settle it.
-    sheet: a workbook's sheet, by name. By default, the first that has the columns.
-    encoding: a text file's encoding, if it is not Unicode.
+    Args:
+        path: A file, "-" for standard input, an open file, or the name of an example: "danish" or "macro".
+        columns: The series to read, in any letter case; only these must be clean. By default, all of them.
+        start: The first period to keep, such as "1974Q1" or 1980.
+        end: The last period to keep.
+        date: The column of dates, if it is not found unaided; "none" takes the rows as they come.
+        dayfirst: Whether 1/2/1974 is in February, if the other dates do not settle it.
+        decimal: "." or ",", if the numbers do not settle it.
+        sheet: A workbook's sheet, by name. By default, the first that has the columns.
+        encoding: A text file's encoding, if it is not Unicode.
+
+    Returns:
+        A DataFrame with a column for each series.
+
+    References:
+        The page docs/data-files.md. The example "danish" is from Johansen and Juselius (1990).
+
+    Examples:
+        >>> mcsim.read_data("danish", columns=["LRM", "IBO"], start=1980).shape
+        (31, 2)
     """
     if decimal is not None:
         decimal = choice("decimal", decimal, ".,")

@@ -1,1 +1,1 @@
-"""Null distributions and belts: those that ship, and simulation on demand for the rest."""
+"""The look-up of null distributions: those that ship, and simulation on demand for the rest."""

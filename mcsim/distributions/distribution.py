@@ -34,25 +34,25 @@ class Distribution:
         probits = np.interp(x, self.quantiles, self.probits) * (1 if is_upper else -1)
         # scipy.special would add a tenth of a second to every command that tests data.
         result = np.array(list(map(math.erfc, (probits / math.sqrt(2)).tolist()))) / 2
-        for side, beyond in enumerate((x < self.quantiles[0], x > self.quantiles[-1])):
-            if beyond.any():
-                with np.errstate(divide="ignore", over="ignore"):
-                    distance = (
-                        x[beyond] - self.quantiles[-1]
-                        if side
-                        else self._lower_edge - self._lower_scale(x[beyond])
-                    )
-                    mass = _NORMAL.cdf(self.probits[0]) * np.exp(-distance / self._spreads[side])
-                result[beyond] = mass if side == is_upper else 1 - mass
+        below, above, outermost = x < self.quantiles[0], x > self.quantiles[-1], _NORMAL.cdf(self.probits[0])
+        with np.errstate(divide="ignore", over="ignore"):
+            if below.any():
+                mass = outermost * np.exp(
+                    -(self._lower_edge - self._lower_scale(x[below])) / self._lower_spread
+                )
+                result[below] = 1 - mass if is_upper else mass
+            if above.any():
+                mass = outermost * np.exp(-(x[above] - self.quantiles[-1]) / self._upper_spread)
+                result[above] = mass if is_upper else 1 - mass
         return result.reshape(np.shape(value)) if np.ndim(value) else float(result[0])
 
     def critical_value(self, level: float) -> float:
         below, above = (1 - level, level) if self.tail == "upper" else (level, 1 - level)
         outermost = _NORMAL.cdf(self.probits[0])
         if above < outermost:
-            return float(self.quantiles[-1] - self._spreads[1] * math.log(above / outermost))
+            return float(self.quantiles[-1] - self._upper_spread * math.log(above / outermost))
         if below < outermost:
-            scaled = self._lower_edge + self._spreads[0] * math.log(below / outermost)
+            scaled = self._lower_edge + self._lower_spread * math.log(below / outermost)
             return math.exp(scaled) if self.is_positive else scaled
         return float(np.interp(_NORMAL.inv_cdf(below), self.probits, self.quantiles))
 
@@ -67,12 +67,18 @@ class Distribution:
         return float(self._lower_scale(self.quantiles[0]))
 
     @property
-    def _spreads(self) -> tuple[float, float]:
-        """How far the lower and the upper tail run while their probability falls by a factor of e."""
+    def _lower_spread(self) -> float:
+        return self._spread(self._lower_scale(self.quantiles))
+
+    @property
+    def _upper_spread(self) -> float:
+        return self._spread(-self.quantiles[::-1])
+
+    def _spread(self, quantiles: Floats) -> float:
+        """How far the tail at the start of `quantiles` runs while its probability falls by a factor of e."""
         inner = int(np.searchsorted(self.probits, self.probits[0] + _TAIL_STRETCH))
         fall = math.log(_NORMAL.cdf(self.probits[inner]) / _NORMAL.cdf(self.probits[0]))
-        low = self._lower_scale(self.quantiles[inner]) - self._lower_edge
-        return max(low / fall, 1e-300), max((self.quantiles[-1] - self.quantiles[-1 - inner]) / fall, 1e-300)
+        return float(max((quantiles[inner] - quantiles[0]) / fall, 1e-300))
 
 
 def distribution_at(surface: Surface, probits: Floats, n: float | None, source: str) -> Distribution:

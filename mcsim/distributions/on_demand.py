@@ -5,7 +5,7 @@ import json
 import tempfile
 import threading
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mcsim.core.errors import InputError, warn
 from mcsim.core.locations import cache_folder
@@ -16,30 +16,47 @@ SEED = 1
 _lock = threading.RLock()
 
 
-def simulated(
-    dgp: dict[str, Any],
-    method: dict[str, Any],
-    grid: dict[str, Any],
-    replications: int,
-    powers: list[float] | dict[str, list[float]],
-) -> Surfaces:
-    """Surfaces of all the method's outputs across the grid's n; with no powers, those of each cell."""
-    table = {"kind": "surface", "powers": powers}
-    content = {"dgp": dgp, "grid": grid, "methods": {"simulated": method}, "tables": {"surfaces": table}}
-    with _lock:
-        return _cached(json.dumps({"seed": SEED, "replications": replications, **content}))
+class Simulation(NamedTuple):
+    """A small experiment, whose surfaces run across the grid's n; with no `powers`, each cell has its own.
+
+    `row` has the keys of the surface that is wanted, and `what` says it in words.
+    """
+
+    dgp: dict[str, Any]
+    method: dict[str, Any]
+    grid: dict[str, Any]
+    replications: int
+    powers: list[float] | dict[str, list[float]]
+    row: dict[str, Any]
+    what: str
 
 
-def simulated_distribution(
-    surfaces: Surfaces, output: str, n: float | None, what: str, **keys: Any
-) -> Distribution:
-    """Look a distribution up in `simulated` surfaces, and tell the user that it is not a shipped one."""
-    rows = surfaces.find(output=output, **keys)
+def simulated_distribution(simulation: Simulation, n: float | None) -> Distribution:
+    """Tells the user that the distribution is not a shipped one."""
+    surfaces = simulated_surfaces(simulation)
+    rows = surfaces.find(**simulation.row)
     if not rows:
-        raise InputError(f"{what} cannot be simulated, since the statistic fails. Use a longer sample.")
-    source = f"{surfaces.origin['replications']:,} replications simulated on demand"
-    warn(f"No shipped table covers {what}, so its distribution comes from {source}, and is cached.")
+        raise InputError(
+            f"{simulation.what} cannot be simulated, since the statistic fails. Use a longer sample."
+        )
+    source = f"{simulation.replications:,} replications simulated on demand"
+    warn(
+        f"No shipped table covers {simulation.what}, so its distribution comes from {source}, and is cached."
+    )
     return distribution_at(rows[0], surfaces.probits, n, source)
+
+
+def simulated_surfaces(simulation: Simulation) -> Surfaces:
+    experiment = {
+        "seed": SEED,
+        "replications": simulation.replications,
+        "dgp": simulation.dgp,
+        "grid": simulation.grid,
+        "methods": {"simulated": simulation.method},
+        "tables": {"surfaces": {"kind": "surface", "powers": simulation.powers}},
+    }
+    with _lock:
+        return _cached(json.dumps(experiment))
 
 
 @functools.lru_cache(maxsize=32)

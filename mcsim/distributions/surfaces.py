@@ -16,14 +16,12 @@ def shipped(experiment: str, table: str) -> Surfaces:
     return Surfaces.load(bundled("tables") / experiment / f"{table}.npz")
 
 
-def look_up(
-    surfaces: Surfaces, output: str, n: float | None, reach: float = 1.0, **keys: Any
-) -> Distribution | None:
-    """The distribution of `output` at size n, or None where no surface has these very keys and reaches n.
+def look_up(surfaces: Surfaces, keys: dict[str, Any], n: float | None, reach: float) -> Distribution | None:
+    """The distribution at size n, or None where no surface has these very keys and reaches n.
 
     A surface reaches down to `reach` times the smallest size that it was fitted on.
     """
-    for row in surfaces.find(output=output, **keys):
+    for row in surfaces.find(**keys):
         if n is None or n >= reach * row.smallest:
             source = "response surfaces from the experiment {experiment}".format(**surfaces.origin)
             return distribution_at(row, surfaces.probits, n, source)

@@ -3,7 +3,6 @@
 import functools
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -11,10 +10,9 @@ from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
 from mcsim.core.kernel import kernel
 from mcsim.core.linalg import cholesky, dot, solve_cholesky, solve_lower
+from mcsim.regression.choices import Kernel, Trend
 from mcsim.regression.least_squares import orthonormalise, project_out
-from mcsim.regression.long_run import Kernel, LongRun, long_run_covariance
-
-Trend = Literal["c", "ct", "ctt"]
+from mcsim.regression.long_run import LongRun, long_run_covariance
 
 
 @dataclass(frozen=True)

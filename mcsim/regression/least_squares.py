@@ -15,7 +15,7 @@ def project_out(basis: Floats, count: int, vector: Floats, coefficients: Floats)
 
     Returns the residual sum of squares, or 0 for an exact fit.
     """
-    as_row, coefficients_as_row = vector[np.newaxis], coefficients[np.newaxis]
+    as_row, coefficients_as_row = vector[np.newaxis, :], coefficients[np.newaxis, :]
     return subtract_projection(basis, count, as_row, 0, len(vector), coefficients_as_row, _FOR_SERIES)
 
 

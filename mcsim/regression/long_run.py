@@ -1,15 +1,14 @@
 """Kernel estimates of long-run covariances, with the prewhitening and bandwidth of Hansen (1992, section 2.1)."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 
 from mcsim.core.arrays import Floats
 from mcsim.core.kernel import kernel
 from mcsim.core.linalg import cholesky, dot, solve_cholesky
-
-Kernel = Literal["qs", "bartlett", "parzen"]
+from mcsim.regression.choices import Kernel
 
 LARGEST_ROOT = 0.97
 _QS, _BARTLETT = 0, 1

@@ -1,25 +1,20 @@
 """The ADF statistic, and the DF-GLS statistic of Elliott, Rothenberg and Stock (1996)."""
 
-from typing import Literal
-
 import numpy as np
 
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.errors import InputError
 from mcsim.core.kernel import kernel
 from mcsim.core.linalg import cholesky, dot
-
-Test = Literal["adf", "dfgls"]
-Trend = Literal["c", "ct"]
-Lags = int | Literal["aic", "bic"]
+from mcsim.regression.choices import RootLags, RootTest, RootTrend
 
 SHORTEST = 10
 _C_BAR = {"c": -7.0, "ct": -13.5}
 _ONES, _TIME, _LEVEL, _CHANGE = range(4)
 
 
-def check_length(n: int, lags: Lags, key: str = "lags") -> None:
-    needed = SHORTEST if isinstance(lags, str) else SHORTEST + 2 * lags
+def check_length(n: int, lags: RootLags | None, key: str = "lags") -> None:
+    needed = SHORTEST + 2 * lags if isinstance(lags, int) else SHORTEST
     if n >= needed:
         return
     problem = f"The unit-root regression needs {needed} observations and has {n}."
@@ -28,22 +23,24 @@ def check_length(n: int, lags: Lags, key: str = "lags") -> None:
     raise InputError(f"{problem} Use fewer lags or a longer sample.", key)
 
 
-def unit_root_statistics(series: Floats, test: Test, trend: Trend, lags: Lags) -> tuple[Floats, Ints]:
+def unit_root_statistics(
+    series: Floats, test: RootTest, trend: RootTrend, lags: RootLags | None
+) -> tuple[Floats, Ints]:
     """The t ratio on the lagged level for each row of `series`, nan if singular, and the lags used.
 
     A criterion chooses among 0 to 12 (n / 100)^(1/4) lags (Schwert 1989), compared on a common sample.
+    None stands for BIC.
     """
     n = series.shape[1]
-    most, penalty = lags, 0.0
-    if isinstance(lags, str):
+    if isinstance(lags, int):
+        most, penalty = lags, 0.0
+    else:
         most = min(int(12 * (n / 100) ** 0.25), (n - SHORTEST) // 3)
         penalty = 2.0 if lags == "aic" else np.log(n - 1 - most)
     terms = len(trend)
     c_bar = _C_BAR[trend] if test == "dfgls" else 0.0
     statistics, used = np.empty(len(series)), np.empty(len(series), np.int64)
-    _statistics(
-        np.ascontiguousarray(series), terms, c_bar, int(most), penalty, np.empty((4, n)), statistics, used
-    )
+    _statistics(np.ascontiguousarray(series), terms, c_bar, most, penalty, np.empty((4, n)), statistics, used)
     return statistics, used
 
 

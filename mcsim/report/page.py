@@ -11,6 +11,7 @@ import tomli_w
 from mcsim.engine.plan import Plan
 from mcsim.engine.storage.manifest import Manifest
 from mcsim.report.sheet import Sheet
+from mcsim.report.summary import count_of
 from mcsim.report.tables import sheet_of
 from mcsim.tabulate.table import Table
 
@@ -43,7 +44,7 @@ def page(
 
 
 def overview(plan: Plan) -> str:
-    cells = "1 cell" if len(plan.cells) == 1 else f"{len(plan.cells):,} cells"
+    cells = count_of(len(plan.cells), "cell")
     return (
         f"{cells} of {plan.replications:,} replications from the generator {plan.dgp.kind}, "
         f"with seed {plan.seed}. Methods: {', '.join(plan.methods)}."

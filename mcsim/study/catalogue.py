@@ -1,11 +1,13 @@
-"""What `mcsim list` shows: the built-in generators, methods, kinds of table and bundled experiments."""
+"""What `mcsim list` shows: the built-in generators, methods, statistics, kinds of table and bundled experiments."""
 
 import inspect
+import itertools
 import json
 import textwrap
 from pathlib import Path
 from typing import Any
 
+from mcsim.core.declaration import REQUIRED, Options, offered
 from mcsim.core.errors import InputError, suggest
 from mcsim.core.plugin import Section, choices_of
 from mcsim.engine import registry
@@ -24,6 +26,9 @@ def catalogue(name: str | None = None) -> str:
     groups = {
         "Generators": {kind: _described(kind, load(home)) for kind, home in registry.GENERATORS.items()},
         "Methods": {kind: _described(kind, load(home)) for kind, home in registry.METHODS.items()},
+        "Statistics": {
+            name: _statistic(name, keys) for name, (_, (_, keys)) in offered("statistics").items()
+        },
         "Tables": {kind: _described(kind, spec) for kind, spec in KINDS.items()},
         "Experiments": {kind: _experiment(path) for kind, path in bundled_experiments().items()},
     }
@@ -50,21 +55,26 @@ def _described(kind: str, model: type[Section]) -> str:
     own = [key for key in model.model_fields if key in inspect.get_annotations(model)]
     for key in dict.fromkeys([*own, *model.model_fields]):
         field = model.model_fields[key]
-        default = None if field.is_required() else field.get_default(call_default_factory=True)
-        setting = (
-            f"{key} (required)"
-            if field.is_required()
-            else key
-            if default is None
-            else f"{key} = {_toml(default)}"
-        )
-        text = "; ".join(filter(None, [field.description, " | ".join(choices_of(field.annotation))]))
-        first = f"    {setting}  ".ljust(_KEY_WIDTH)
+        default = REQUIRED if field.is_required() else field.get_default(call_default_factory=True)
         if key != "kind":
-            lines += textwrap.wrap(text, WIDTH, initial_indent=first, subsequent_indent=" " * _KEY_WIDTH) or [
-                first.rstrip()
-            ]
+            lines += _key_lines(key, default, field.description, choices_of(field.annotation))
     return "\n".join(lines)
+
+
+def _statistic(name: str, keys: type[Options]) -> str:
+    lines = (_key_lines(key.name, key.default, key.help, key.choices) for key in keys.declared().values())
+    return "\n".join([f"{name}: its keys in pvalue and critical", *itertools.chain.from_iterable(lines)])
+
+
+def _key_lines(key: str, default: Any, help: str | None, choices: list[str]) -> list[str]:
+    if default is REQUIRED:
+        key += " (required)"
+    elif default is not None:
+        key += f" = {_toml(default)}"
+    first, text = f"    {key}  ".ljust(_KEY_WIDTH), "; ".join(filter(None, [help, " | ".join(choices)]))
+    return textwrap.wrap(text, WIDTH, initial_indent=first, subsequent_indent=" " * _KEY_WIDTH) or [
+        first.rstrip()
+    ]
 
 
 def _toml(value: Any) -> str:

@@ -14,7 +14,7 @@ from mcsim.engine.streams import BATCH, BLOCK
 from mcsim.engine.work import Task, perform
 from mcsim.report.page import overview
 from mcsim.report.sheet import Sheet, plain, wrap
-from mcsim.report.summary import duration
+from mcsim.report.summary import count_of, duration
 
 _CELLS_SHOWN, _CELLS_TIMED, _SECONDS_EACH = 60, 16, 0.02
 
@@ -34,7 +34,7 @@ def dry_run(experiment: Experiment, folder: Path, workers: int, discard: Discard
         *wrap(overview(plan)),
         Sheet([["cell", *plan.grid]], body, notes=more).text(),
         f"To compute: {rows_in(work):,} of {store.completeness()[1]:,} rows of draws, into {folder}",
-        f"Estimated time: {duration(seconds / workers)} on {workers} {'core' if workers == 1 else 'cores'}",
+        f"Estimated time: {duration(seconds / workers)} on {count_of(workers, 'core')}",
         f"Estimated disk: {size_text(size)}",
     ]
     return "\n".join(lines)

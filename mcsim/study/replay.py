@@ -26,7 +26,8 @@ from mcsim.report.sheet import plain
 
 @dataclass(frozen=True, repr=False)
 class Replay:
-    """`outputs` and `errors` are by method; an error is a traceback, or a status such as "singular"."""
+    """The `sample` of one `replication` in a `cell`. `outputs` and `errors` are by method; an error is a
+    traceback, or a status such as "singular"."""
 
     cell: dict[str, Any]
     replication: int

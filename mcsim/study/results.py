@@ -195,7 +195,22 @@ class Results:
 
 
 def load(path: str | os.PathLike[str]) -> Results:
-    """Open the folder that a run wrote. This runs none of the experiment's code and changes nothing."""
+    """Open the folder that a run wrote. This runs none of the experiment's code and changes nothing.
+
+    Args:
+        path: The folder of results.
+
+    Returns:
+        The `Results`, with the draws and the tables.
+
+    References:
+        The page docs/reproducibility.md, for the format.
+
+    Examples:
+        >>> study = {"seed": 1, "replications": 100, "dgp": "autoregression", "methods": {"adf": "unit_root"}}
+        >>> mcsim.load(mcsim.run(study, out="results/adf").path).complete
+        True
+    """
     folder = user_path(path)
     store = Store(folder, read_manifest(folder))
     for damage in store.unusable:

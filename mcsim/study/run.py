@@ -48,18 +48,30 @@ def run(
     """Compute whatever the store at `out` lacks of an experiment, then its tables.
 
     Args:
-        experiment: a TOML file, the name of a bundled experiment, or a dict laid out like the file, in which
+        experiment: A TOML file, the name of a bundled experiment, or a dict laid out like the file, in which
             a `kind` may be a function. The code that an experiment names is run.
-        out: the folder of results; `results/NAME` by default.
-        replications, seed: override those of the experiment.
-        jobs: how many cores to use; all by default. It changes no draw, nor do the options below.
-        settings: override any other key, as in {"n": 200, "grid.c": [0, -5], "methods.adf.draws": 199}.
-        fresh: discard the draws that the store holds.
-        redo: discard only the draws of the method with this label, or of several.
+        out: The folder of results; `results/NAME` by default.
+        replications: Overrides the experiment's number for each cell.
+        seed: Overrides the experiment's seed.
+        jobs: How many cores to use; all by default. It changes no draw, nor does where the work runs.
+        settings: Overrides any other key, as in {"n": 200, "grid.c": [0, -5], "methods.adf.draws": 199}.
+        fresh: Whether to discard the draws that the store holds.
+        redo: The label of a method, or several, whose draws alone are discarded.
         backend: "serial", "threads" or "processes"; "auto" uses threads if all the work is compiled.
-        scheduler: the address of a Dask scheduler to run on.
+        scheduler: The address of a Dask scheduler to run on.
         shard: "K/N", to do only the K-th of N shares of the work.
-        max_time: seconds after which to start no more work. Running again goes on from there.
+        max_time: Seconds after which to start no more work. Running again goes on from there.
+
+    Returns:
+        The `Results`, with the draws and the tables.
+
+    References:
+        The pages docs/running.md and docs/experiments.md.
+
+    Examples:
+        >>> study = {"seed": 1, "replications": 100, "dgp": "autoregression", "methods": {"adf": "unit_root"}}
+        >>> len(mcsim.run(study, out="results/adf").draws())
+        100
     """
     resources = Resources(
         jobs=None if jobs in (None, -1) else integer("jobs", jobs, 1, _MAX_JOBS),

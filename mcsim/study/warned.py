@@ -1,6 +1,5 @@
 """The warnings that users' functions raised in a study: as a table, and each kind shown once."""
 
-import builtins
 import warnings
 
 import pandas as pd
@@ -8,10 +7,15 @@ import pandas as pd
 from mcsim.core.errors import McsimWarning, warn
 from mcsim.engine.functions.caught import GENERATOR
 from mcsim.engine.storage.store import Store
+from mcsim.report.summary import count_of
 from mcsim.tabulate.series import grid_keys
 
 _COLUMNS = ("method", "category", "message", "file", "line", "count", "first")
 _KINDS_SHOWN = 10
+
+
+class CountedRuntimeWarning(McsimWarning, RuntimeWarning):
+    """NumPy's complaints about numbers, which programs watch for under Python's own category."""
 
 
 def warnings_frame(store: Store) -> pd.DataFrame:
@@ -41,16 +45,10 @@ def show_warnings(store: Store) -> None:
     kinds = by_kind(warnings_frame(store))
     for method, category, message, file, line, count in kinds.head(_KINDS_SHOWN).itertuples(index=False):
         source = "the generator" if method == GENERATOR else f"method {method!r}"
-        replications = "1 replication" if count == 1 else f"{count:,} replications"
+        replications = count_of(count, "replication")
         text = f"{category} at {file}:{line}, in {replications} of {source}: {message}"
-        warnings.warn_explicit(text, _category_for(category), file, line)
+        warnings.warn_explicit(
+            text, CountedRuntimeWarning if category == "RuntimeWarning" else McsimWarning, file, line
+        )
     if len(kinds) > _KINDS_SHOWN:
         warn(f"There were {len(kinds) - _KINDS_SHOWN} more kinds of warning. `mcsim report` lists them all.")
-
-
-def _category_for(name: str) -> type[Warning]:
-    """Ours, and also Python's own of that name, so that a program which watches for either sees it."""
-    own = getattr(builtins, name, None)
-    if isinstance(own, type) and issubclass(own, Warning):
-        return type(name, (McsimWarning, own), {})
-    return McsimWarning

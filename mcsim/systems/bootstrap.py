@@ -1,7 +1,6 @@
 """Samples from a fitted model, built recursively from its residuals and the data's initial values."""
 
 from collections.abc import Callable
-from typing import Literal, get_args
 
 import numpy as np
 
@@ -10,8 +9,6 @@ from mcsim.core.progress import Advance
 from mcsim.dgp.vecm_paths import companion_roots, recurse, recursion_weights
 from mcsim.systems.model import Fit
 
-Resampling = Literal["iid", "wild"]
-RESAMPLING = get_args(Resampling)
 # From a batch of samples to a value, or a row of values, for each; nan where it fails.
 Statistic = Callable[[Floats], Floats]
 

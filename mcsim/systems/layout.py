@@ -16,8 +16,9 @@ import numpy as np
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.errors import InputError
 from mcsim.core.options import choice
+from mcsim.systems.choices import FREQUENCIES
 from mcsim.systems.equations import Equation, equal
-from mcsim.systems.regressors import FREQUENCIES, Regressors
+from mcsim.systems.regressors import Regressors
 
 LONG_RUN = ("alpha", "alpha_scale", "beta")
 _OTHERS = ("deterministic", "gamma", "omega")

@@ -13,7 +13,6 @@ from mcsim.systems.model import Model
 from mcsim.systems.regressors import Regressors
 from mcsim.systems.restrictions import Restrictions
 
-CRITERIA = ("aic", "bic", "hq")
 _ANNUAL_STARTS = 8
 
 

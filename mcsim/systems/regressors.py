@@ -6,18 +6,13 @@ Time t counts from 1 at the first observation that is fitted, after the initial 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple, Self, get_args
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from mcsim.core.arrays import Floats, Ints
 from mcsim.dgp.vecm_terms import SEASONAL_FILTERS
 from mcsim.systems.moments import segment_roots
-
-Deterministic = Literal["none", "restricted_constant", "constant", "restricted_trend", "trend"]
-Dummies = Literal["none", "restricted", "unrestricted"]
-Frequency = Literal["zero", "semiannual", "annual"]
-DETERMINISTIC, DUMMIES, FREQUENCIES = get_args(Deterministic), get_args(Dummies), get_args(Frequency)
 
 # The role of each deterministic term: "zero" puts it in the cointegrating relations.
 _CASES = {

@@ -7,13 +7,12 @@ import numpy as np
 
 from mcsim.core.errors import InputError
 from mcsim.core.options import choice, integer
+from mcsim.systems.choices import FREQUENCIES
 from mcsim.systems.equations import CONSTANT, Equation
 from mcsim.systems.layout import Layout, read_ties
 from mcsim.systems.model import Fit, Model
-from mcsim.systems.regressors import FREQUENCIES, Regressors
+from mcsim.systems.regressors import Regressors
 from mcsim.systems.restrictions import Restrictions, read_restrictions
-
-MAX_STARTS = 1000
 
 
 def build_model(
@@ -26,9 +25,7 @@ def build_model(
     key = "ranks" if is_seasonal else "rank"
     ranks = {name: _by_regime(key, value, regimes, regressors.p) for name, value in given.items()}
     layout = Layout(regressors, ranks, read_ties(varying, regimes, list(ranks)))
-    return Model(
-        layout, read_restrictions(restrictions, layout), breaks, integer("starts", starts, 1, MAX_STARTS)
-    )
+    return Model(layout, read_restrictions(restrictions, layout), breaks, starts)
 
 
 def at_frequency(model: Model, frequency: str) -> Model:

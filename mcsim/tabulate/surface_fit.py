@@ -7,9 +7,10 @@ from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
-from scipy.special import chdtrc, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
 from mcsim.core.arrays import Floats
+from mcsim.core.chi_square import upper_tail
 from mcsim.core.errors import InputError, suggest
 from mcsim.engine.grid import matches
 from mcsim.engine.plan import Plan
@@ -135,7 +136,7 @@ class SurfaceSpec(TableSpec):
                         "estimate": coefficients[i] @ terms,
                         "mc_se": np.linalg.norm(terms @ solver[i]),
                     }
-                    fit = {"fit_pvalue": chdtrc(spare, misfit[i])} if spare else {}
+                    fit = {"fit_pvalue": upper_tail(misfit[i], spare)} if spare else {}
                     yield {**place, **figures, **counts, **fit, "_cells": cells}
 
         return surface, shown()

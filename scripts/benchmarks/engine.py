@@ -10,7 +10,7 @@ from unittest import mock
 
 from mcsim.dgp.walks import Walks
 from mcsim.engine.streams import BLOCK
-from mcsim.methods.stability import StabilityNull
+from mcsim.procedures.stability.method import StabilityNull
 from scripts.benchmarks.harness import Timer, Workload, on_one_core_and_two, through_run, timed
 
 

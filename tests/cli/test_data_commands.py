@@ -1,5 +1,4 @@
 import dataclasses
-import inspect
 import io
 import json
 import re
@@ -12,19 +11,8 @@ import pandas as pd
 import pytest
 
 import mcsim
-from mcsim.cli import equation_commands, system_commands
 
 MONEY = "danish --y LRM --y LRY --y IBO --y IDE --deterministic restricted_constant --seasonal 4"
-FUNCTIONS = {
-    equation_commands.stability: ["stability_test"],
-    equation_commands.bootstrap: ["bootstrap_test"],
-    equation_commands.root: ["root_interval"],
-    equation_commands.slope: ["slope_interval"],
-    system_commands.rank: ["rank_test"],
-    system_commands.vecm: ["fit_vecm"],
-    system_commands.seasonal: ["fit_seasonal_vecm", "seasonal_rank_test"],
-    system_commands.suplr: ["sup_lr_test"],
-}
 QUICK = {
     "stability": "--y {0} --x {1} --x {2}",
     "bootstrap": "--y {0} --x {1} --x {2} --draws 19",
@@ -59,21 +47,6 @@ def danish():
 @pytest.fixture(autouse=True)
 def scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-@pytest.mark.parametrize("command", FUNCTIONS, ids=lambda command: command.__name__)
-def test_a_command_has_every_option_of_its_function_with_the_same_default(command):
-    flags = inspect.signature(command).parameters
-    for function in FUNCTIONS[command]:
-        for name, option in inspect.signature(getattr(mcsim, function)).parameters.items():
-            if option.kind == option.KEYWORD_ONLY:
-                default = flags["seed" if name == "rng" else name].default
-                is_left_to_the_function = default is None and isinstance(option.default, tuple)
-                assert (
-                    option.default is option.empty
-                    or is_left_to_the_function
-                    or str(default) == str(option.default)
-                )
 
 
 def test_stability_passes_its_options_on(as_json, danish):

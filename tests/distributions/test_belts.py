@@ -8,7 +8,9 @@ import mcsim
 from mcsim.core.locations import bundled
 from mcsim.core.random import generator
 from mcsim.dgp.autoregression import Autoregression
-from mcsim.distributions.belts import belt, root_bounds
+from mcsim.procedures.root.belts import belt
+from mcsim.procedures.root.compute import compute
+from mcsim.procedures.root.options import RootOptions
 
 
 def test_the_limit_dfgls_belt_agrees_with_campbell_and_yogo():
@@ -19,6 +21,7 @@ def test_the_limit_dfgls_belt_agrees_with_campbell_and_yogo():
         # Extrapolated to the limit, an edge has a standard error near 0.03, which is 0.6 in c at c = -60 and 0.1
         # at c = 0. This is about 4 of them, and the printed belts are simulated too.
         np.testing.assert_allclose(found, rows[["c_lower", "c_upper"]].T, rtol=0.035, atol=0.4)
+        np.testing.assert_allclose(found, rows[["c_lower", "c_upper"]].T, rtol=0, atol=0.65)
 
 
 def test_far_from_a_unit_root_the_limit_belt_is_ours_and_not_the_printed_one():
@@ -43,9 +46,8 @@ def test_the_adf_belt_at_a_unit_root_is_mackinnons_critical_value(trend):
 @pytest.mark.parametrize(("test", "trend"), [("adf", "c"), ("adf", "ct"), ("dfgls", "c"), ("dfgls", "ct")])
 @pytest.mark.parametrize(("n", "c"), [(60, -30), (130, 0), (130, 2.2), (340, -11)])
 def test_intervals_cover_between_the_simulated_sizes_and_roots(test, trend, n, c):
-    lower, upper = root_bounds(
-        Autoregression(n=n, c=c).draw(generator(1), 10_000)[:, :, 0], test, trend, 0, 0.9
-    )
+    series = Autoregression(n=n, c=c).draw(generator(1), 10_000)[:, :, 0]
+    _, _, lower, upper = compute(series, RootOptions(test=test, trend=trend, lags=0, level=0.9))
     # 4 standard errors, counting the belt's 40,000 replications. Where an edge is not monotone in c the
     # interval is the hull of the confidence set, and misses less often on that side.
     allowed = 4 * (0.05 * 0.95 * (1 / 10_000 + 1 / 40_000)) ** 0.5

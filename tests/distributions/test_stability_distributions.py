@@ -4,15 +4,15 @@ import pytest
 
 import mcsim
 from mcsim.core.locations import bundled
-from mcsim.distributions.stability import distribution
+from tests.conftest import REFERENCE
 
 STATISTICS = ["supf", "meanf", "lc"]
 LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9])
 
 
-def test_limit_pvalues_match_quantiles_computed_without_simulation(shared):
-    for row in pd.read_csv(shared.root / "reference" / "exact_limits.csv").itertuples():
-        allowed = {0.01: 0.001, 0.001: 0.00025}.get(row.level, 0.003)
+def test_limit_pvalues_match_quantiles_computed_without_simulation():
+    for row in pd.read_csv(REFERENCE / "exact_limits.csv").itertuples():
+        allowed = {0.01: 0.001, 0.001: 0.00025}.get(row.level, 0.0013)
         assert mcsim.pvalue(row.statistic, row.value, m2=row.m2, p=row.p) == pytest.approx(
             row.level, abs=allowed
         )
@@ -42,12 +42,14 @@ def fresh_draws(folder, n, m2, p, trim, replications, equations=1):
         (110, 1, 1, 0.05),
         (171, 6, 2, 0.05),
         (365, 2, 0, 0.15),
+        (200, 1, 0, 0.075),
+        (133, 3, 1, 0.22),
     ],
 )
 def test_pvalues_are_uniform_at_sizes_that_were_not_fitted(tmp_path, n, m2, p, trim):
     draws = fresh_draws(tmp_path, n, m2, p, trim, 200_000)
     for name in STATISTICS:
-        pvalues = distribution(name, n, m2=m2, p=p, trim=trim).pvalue(draws[name].to_numpy())
+        pvalues = mcsim.pvalue(name, draws[name], n, m2=m2, p=p, trim=trim)
         # 0.005 is 4.5 standard errors at the median.
         np.testing.assert_allclose(
             (pvalues[:, None] <= LEVELS).mean(axis=0), LEVELS, atol=0.005 if n >= 100 else 0.015
@@ -57,7 +59,7 @@ def test_pvalues_are_uniform_at_sizes_that_were_not_fitted(tmp_path, n, m2, p, t
 @pytest.mark.parametrize("name", STATISTICS)
 @pytest.mark.parametrize(("n", "m2", "p"), [(None, 0, 0), (None, 6, 2), (31, 1, 0), (1000, 3, 1)])
 def test_pvalues_are_monotone_and_invert_critical_values(name, n, m2, p):
-    pvalues = distribution(name, n, m2=m2, p=p).pvalue(np.array([0, *np.geomspace(1e-6, 1e6, 5000)]))
+    pvalues = mcsim.pvalue(name, [0, *np.geomspace(1e-6, 1e6, 5000)], n, m2=m2, p=p)
     assert (pvalues[0], pvalues[-1], np.all(np.diff(pvalues) <= 0)) == (1, 0, True)
     for level in (1e-9, 1e-4, 0.05, 0.5, 0.99, 1 - 1e-6):
         value = mcsim.critical_value(name, level, n, m2=m2, p=p)
@@ -96,7 +98,8 @@ def test_the_comparison_with_print_finds_the_six_misplaced_rows():
     tables = pd.concat(pd.read_csv(bundled("tables") / "hansen1992" / f"{name}.csv") for name in STATISTICS)
     critical = tables[tables["measure"].str.endswith("%")]
     assert (len(critical), critical["z"].abs().max() < 4) == (126, True)
-    assert tables.query("measure == 'fit'")["estimate"].max() < 0.004
+    assert (critical["z"].abs() < 3).sum() == 125
+    assert tables.query("measure == 'fit'")["estimate"].max() < 0.00225
     found = {(row.m2, row.p, row.fits_instead) for row in tables.dropna(subset="fits_instead").itertuples()}
     assert found == {(m2, p, f"m2 = {p}, p = {m2}") for m2 in range(3) for p in range(3) if m2 != p}
 

@@ -50,9 +50,9 @@ def test_warnings_are_counted_by_kind_stored_and_shown_once_with_the_users_line(
 
 
 def test_a_replication_that_is_tried_again_or_extended_counts_once(noisy):
-    with pytest.warns(FutureWarning):
+    with pytest.warns(mcsim.McsimWarning):
         noisy.run(replications=37)
-    with pytest.warns(FutureWarning, match="in 1,400 replications of the generator"):
+    with pytest.warns(mcsim.McsimWarning, match="in 1,400 replications of the generator"):
         assert len(noisy.run(replications=700).failures())
 
 

@@ -5,8 +5,9 @@ from scipy import signal, stats
 from mcsim.core.lanes import LANES, zero_lanes
 from mcsim.core.random import generator
 from mcsim.dgp.triangular import Triangular
-from mcsim.regression.bonferroni import berk_variance, slope_bounds
-from mcsim.regression.bootstrap import BreakTest, f_path, run_bootstrap, summarise
+from mcsim.procedures.bootstrap.berk import berk_variance
+from mcsim.procedures.bootstrap.kernels import BreakTest, f_path, run_bootstrap, summarise
+from mcsim.procedures.slope.kernels import slope_bounds
 from mcsim.regression.leads_lags import LeadsLags
 from mcsim.regression.sieve import BURN_IN, fit_sieve
 from tests.regression import slow
@@ -89,7 +90,7 @@ def test_drawing_in_pieces_changes_no_draw(monkeypatch, errors):
     block = Triangular(ar_y=0.5).draw(generator(1), 3)
     test = BreakTest(LeadsLags(100, 1, 1, 1), "regression", 0.15, errors, "sup")
     at_once = run_bootstrap(block, test, 99, generator(1))[1]
-    monkeypatch.setattr("mcsim.regression.bootstrap._PIECE", 1)
+    monkeypatch.setattr("mcsim.procedures.bootstrap.kernels._PIECE", 1)
     assert np.array_equal(run_bootstrap(block, test, 99, generator(1))[1], at_once)
 
 

@@ -4,10 +4,10 @@ import pytest
 from mcsim.core.random import generator
 from mcsim.dgp.trending import Trending
 from mcsim.dgp.walks import Walks
+from mcsim.procedures.stability.kernels import stability_statistics
+from mcsim.procedures.stability.null_kernels import null_statistics
 from mcsim.regression.fmols import FmolsModel, coefficients_of, fit_fmols
 from mcsim.regression.long_run import long_run_covariance
-from mcsim.regression.stability import stability_statistics
-from mcsim.regression.stability_null import null_statistics
 from tests.regression import slow
 
 KERNELS = {"Quadratic Spectral": "qs", "Bartlett": "bartlett", "Parzen": "parzen"}

@@ -3,7 +3,7 @@ import pytest
 
 from mcsim.dgp.autoregression import Autoregression
 from mcsim.dgp.walks import Walks
-from mcsim.methods.unit_root import UnitRoot
+from mcsim.procedures.root.method import UnitRoot
 
 
 @pytest.fixture

@@ -1,1 +1,0 @@
-"""The public tests and estimators: labelled data in, a result with p-values out."""

@@ -1,1 +1,0 @@
-"""Adapters for experiments: a block of samples in, named outputs out."""

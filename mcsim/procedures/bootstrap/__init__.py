@@ -1,0 +1,1 @@
+"""The fixed-regressor bootstrap test for a break (Miyanishi 2009)."""

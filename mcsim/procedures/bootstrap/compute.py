@@ -1,0 +1,77 @@
+"""The bootstrap test on a block of samples, for a simulation and for a user's data alike."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.core.arrays import Floats
+from mcsim.core.errors import InputError
+from mcsim.core.progress import Advance
+from mcsim.core.pvalues import bootstrap_pvalue
+from mcsim.procedures.bootstrap.berk import berk_variance, check_berk, ols_root
+from mcsim.procedures.bootstrap.kernels import BreakTest, f_path, run_bootstrap, summarise
+from mcsim.procedures.bootstrap.options import BootstrapOptions
+from mcsim.procedures.root import compute as root
+from mcsim.regression.leads_lags import LeadsLags
+from mcsim.regression.unit_root import check_length
+
+_MAX_FACTOR_VALUES = 2 * 10**8
+
+
+class Bootstrapped(NamedTuple):
+    """`paths` has F for a new regime from row `first_date` onwards. `charged` is what the p-values include for
+    the interval for the first regressor's root, which is `roots`."""
+
+    paths: Floats
+    first_date: int
+    statistics: Floats
+    draws: Floats
+    pvalues: Floats
+    charged: float
+    roots: tuple[Floats, Floats] | None
+
+
+def break_test_for(n: int, regressors: int, options: BootstrapOptions) -> BreakTest:
+    """The test for samples of this shape. Refuses one that cannot be made."""
+    regression = LeadsLags.chosen(n, regressors, options.leads, options.lags, options.correction != "none")
+    test = BreakTest(regression, options.breaking, options.trim, options.errors, options.functional)
+    test.check()
+    if test.dates * test.changing**2 + regression.rows * regression.columns > _MAX_FACTOR_VALUES:
+        raise InputError(
+            "The regression is too large to bootstrap. Use fewer leads, lags or breaking coefficients."
+        )
+    if options.has_interval:
+        check_length(n, options.root_lags, "root_lags")
+    if options.variance == "berk":
+        check_berk(regressors, options.correction, options.errors, options.rho is not None)
+    return test
+
+
+def compute(
+    samples: Floats,
+    test: BreakTest,
+    options: BootstrapOptions,
+    rng: np.random.Generator,
+    advance: Advance | None = None,
+) -> Bootstrapped:
+    gains, draws = run_bootstrap(samples, test, options.draws, rng, advance)
+    is_berk = options.variance == "berk"
+    roots = _range_of_rho(samples[:, :, 1], options) if is_berk or options.has_interval else None
+    paths = f_path(gains, test.df, berk_variance(samples, roots[0], roots[1]) if is_berk and roots else None)
+    statistics = summarise(paths, options.functional)
+    charged = (
+        1 - options.root_level if is_berk and options.has_interval and options.rule == "bonferroni" else 0.0
+    )
+    pvalues = np.minimum(bootstrap_pvalue(statistics, draws) + charged, 1)
+    return Bootstrapped(
+        paths, test.regression.first_row + test.first, statistics, draws, pvalues, charged, roots
+    )
+
+
+def _range_of_rho(x: Floats, options: BootstrapOptions) -> tuple[Floats, Floats]:
+    """An interval, or a single value."""
+    if options.correction == "adf" or options.correction == "dfgls":
+        roots = root.compute(x, root.regressor_options(options, options.correction, options.root_level))
+        return roots.lower, roots.upper
+    rho = ols_root(x) if options.correction == "ols" else np.full(len(x), options.rho)
+    return rho, rho

@@ -1,0 +1,215 @@
+"""The bootstrap test for a break in a regression whose regressors may have roots near one."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.declaration import documented
+from mcsim.core.errors import InputError
+from mcsim.core.progress import progress
+from mcsim.core.pvalues import bootstrap_critical_values
+from mcsim.core.random import Seed, resolve_rng
+from mcsim.data.frames import Data, check_independent, period_name, sample_fact, span_of
+from mcsim.procedures.bootstrap.compute import break_test_for, compute
+from mcsim.procedures.bootstrap.kernels import BreakTest
+from mcsim.procedures.bootstrap.options import (
+    BootstrapOptions,
+    Breaking,
+    Correction,
+    Errors,
+    Functional,
+    Rule,
+    Variance,
+)
+from mcsim.procedures.common.equation_data import equation_data
+from mcsim.procedures.common.options import TRIM
+from mcsim.procedures.common.result import HypothesisTest, sheet_of_tests
+from mcsim.procedures.root.compute import regressor_options
+from mcsim.procedures.root.result import TEST_NAMES, RootInterval, interval_for
+from mcsim.regression.choices import RootLags, RootTrend
+from mcsim.report.sheet import Sheet
+from mcsim.report.summary import Summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from mcsim.report.figures import File
+
+_NAMES = {"sup": "supF", "average": "aveF", "exponential": "expF"}
+_BREAKING = {"slope": "the slopes", "regression": "the intercept and the slopes", "all": "all coefficients"}
+_ERRORS = {
+    "iid": "white and of constant variance",
+    "wild": "white, of any variance",
+    "sieve": "stationary, possibly autocorrelated and heteroskedastic",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BootstrapTest(HypothesisTest):
+    """`path` is F by the first date of the new regime, and `break_date` is where it peaks. `root_interval` is
+    None without an "adf" or "dfgls" correction, and a dict by name with several regressors. `correction`,
+    `breaking`, `errors`, `leads`, `lags`, `draws` and `seed` are as used, on `nobs` rows."""
+
+    path: pd.Series
+    break_date: Any
+    root_interval: RootInterval | dict[str, RootInterval] | None
+    correction: str
+    breaking: str
+    errors: str
+    leads: int
+    lags: int
+    draws: int
+    seed: int | None
+    nobs: int
+    _relation: str
+    _facts: dict[str, str]
+
+    def plot(self, file: "File" = None) -> "Figure":
+        """F against the date of the break. Returns the figure, and saves it to `file`."""
+        from mcsim.report.path_plot import path_plot
+
+        levels = {} if self.name == "expF" else self.critical_values
+        lines = {f"{level:.0%} critical value of {self.name}": v for level, v in levels.items() if v < np.inf}
+        return path_plot(
+            self.path, lines, f"Stability of {self._relation}", "F", period_name(self.break_date), file
+        )
+
+    def _summary(self) -> Summary:
+        sheets = [sheet_of_tests([self])]
+        roots = self.root_interval
+        if intervals := [roots] if isinstance(roots, RootInterval) else list((roots or {}).values()):
+            title = (
+                f"{100 * intervals[0].level:g}% {TEST_NAMES[intervals[0].test]} interval for the largest root"
+            )
+            sheets.append(
+                Sheet(
+                    [["Regressor", "Lower", "Upper"]], [[r.name, *r._bounds] for r in intervals], title=title
+                )
+            )
+        if self.pvalue <= 0.05:
+            conclusion = (
+                f"At the 5% level the regression of {self._relation} is not stable. The likeliest single break "
+                f"starts a new regime at {period_name(self.break_date)}, but gradual change, several breaks or a "
+                "lack of cointegration would also be rejected."
+            )
+        else:
+            conclusion = (
+                f"At the 5% level there is no evidence of a break in the regression of {self._relation}. "
+                "That does not prove it stable: a small break, or one near either end, can go unseen."
+            )
+        return Summary(
+            f"Fixed-regressor bootstrap test (Miyanishi 2009): {self._relation}",
+            self._facts,
+            sheets,
+            conclusion,
+        )
+
+
+@documented(BootstrapOptions)
+def bootstrap_test(
+    y: Data,
+    x: Data,
+    *,
+    correction: Correction = "adf",
+    leads: int | None = None,
+    lags: int | None = None,
+    breaking: Breaking = "regression",
+    errors: Errors = "sieve",
+    draws: int = 9999,
+    trim: float = TRIM,
+    rng: Seed = None,
+    functional: Functional = "sup",
+    variance: Variance = "ols",
+    rule: Rule = "bonferroni",
+    rho: float | None = None,
+    root_level: float = 0.95,
+    root_trend: RootTrend = "c",
+    root_lags: RootLags | None = None,
+) -> BootstrapTest:
+    """Test y_t = a + b'x_t + sum_j g_j'(x_(t-j) - rho x_(t-j-1)) + e_t for one break at an unknown date.
+
+    The statistic is the same for every rho but 0, so all corrections other than "none" give one test, and
+    differ only in what they report of rho. rho matters only with `variance="berk"`.
+
+    Args:
+        y: One series.
+        x: The regressors, of any persistence. Add no constant.
+        {options}
+
+    Returns:
+        A `BootstrapTest`, with the p-value, the path of F and the likeliest date of a break.
+
+    References:
+        Hansen (2000); Miyanishi (2009).
+
+    Examples:
+        >>> data = mcsim.read_data("danish")
+        >>> test = mcsim.bootstrap_test(data["LRM"], data["LRY"], draws=199, rng=1)
+        >>> round(test.statistic, 1), str(test.break_date)
+        (50.1, '1978Q1')
+    """
+    options, data = BootstrapOptions.checked(locals()), equation_data(y, x, is_single=True)
+    test = break_test_for(len(data.y), data.x.shape[1], options)
+    check_independent(data.x, data.y)
+    stream, seed = resolve_rng(options.rng)
+    roots = {}
+    if options.correction == "adf" or options.correction == "dfgls":
+        for_root = regressor_options(options, options.correction, options.root_level)
+        roots = {name: interval_for(data.x[[name]], for_root) for name in data.x}
+    with progress("Bootstrap", options.draws) as advance:
+        found = compute(data.block(), test, options, stream, advance)
+    if np.isnan(found.paths).any():
+        raise InputError(
+            f"The regression of {data.relation} is singular or fits exactly, in all of the sample or on one side of "
+            "a candidate break. A regressor may be a plain trend or constant for a stretch: drop it, or raise trim."
+        )
+    path = pd.Series(found.paths[0], data.index[found.first_date :][: test.dates], name="F")
+    return BootstrapTest(
+        name=_NAMES[test.functional],
+        null="constant coefficients",
+        statistic=float(found.statistics[0]),
+        pvalue=float(found.pvalues[0]),
+        critical_values=bootstrap_critical_values(found.draws[0], found.charged),
+        path=path,
+        break_date=path.index[found.paths[0].argmax()],
+        root_interval=next(iter(roots.values())) if len(roots) == 1 else roots or None,
+        correction=options.correction,
+        breaking=test.breaking,
+        errors=test.errors,
+        leads=test.regression.leads,
+        lags=test.regression.lags,
+        draws=options.draws,
+        seed=seed,
+        nobs=test.regression.rows,
+        _relation=data.relation,
+        _facts=_facts(data.index, path.index, test, options, seed, found.charged),
+    )
+
+
+def _facts(
+    index: pd.Index,
+    dates: pd.Index,
+    test: BreakTest,
+    options: BootstrapOptions,
+    seed: int | None,
+    charged: float,
+) -> dict[str, str]:
+    regression = test.regression
+    differences = (
+        f"a constant, and {regression.leads} leads and {regression.lags} lags of the quasi-differences"
+    )
+    facts = {
+        "Sample": sample_fact(index),
+        "Regression": differences
+        if regression.is_corrected
+        else "a constant; the regressors must be exogenous",
+        "Alternative": f"one break in {_BREAKING[test.breaking]}, {span_of(dates)}",
+        "Regressors": "any persistence or trend; they are held fixed",
+        "Errors": "stationary; F is studentised by Berk's long-run variance"
+        if options.variance == "berk"
+        else _ERRORS[test.errors],
+        "Bootstrap": f"{options.draws:,} {test.errors} draws" + ("" if seed is None else f", seed {seed}"),
+    }
+    return facts | ({"Bonferroni": f"{charged:.3g} is added to the p-value for rho"} if charged else {})

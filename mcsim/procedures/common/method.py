@@ -1,0 +1,76 @@
+"""A procedure's options as the keys of an experiment file."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, reduce
+from operator import or_
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
+
+from pydantic import Field, create_model
+
+from mcsim.core.declaration import REQUIRED, Option, Options
+from mcsim.core.errors import InputError
+from mcsim.core.plugin import Design, Method
+
+Model = TypeVar("Model", bound=type)
+
+
+class ProcedureMethod(Method):
+    """A method that `takes` a procedure's options, and may add keys of its own or declare one afresh."""
+
+    declaration: ClassVar[type[Options]]
+
+    @cached_property
+    def options(self) -> Any:
+        """The keys' values as the procedure's `Options`, with defaults for those that experiments lack."""
+        keys = {name: each.seen_as("key") for name, each in self.declaration.declared().items()}
+        return self.declaration(**{name: getattr(self, key.name) for name, key in keys.items() if key})
+
+
+def takes(options: type[Options]) -> Callable[[Model], Model]:
+    """Give a section of an experiment file a key for each of the options."""
+
+    def with_keys(section: Any) -> Any:
+        keys = filter(None, (each.seen_as("key") for each in options.declared().values()))
+        fields: Any = {key.name: _field(key) for key in keys if key.name not in section.model_fields}
+        model: Any = create_model(
+            section.__name__,
+            __base__=section,
+            __doc__=section.__doc__,
+            __module__=section.__module__,
+            **fields,
+        )
+        model.declaration = options  # type: ignore[attr-defined]
+        return model
+
+    return with_keys
+
+
+def _field(key: Option) -> tuple[Any, Any]:
+    default = ... if key.default is REQUIRED else key.default
+    bounds: Any = {}
+    if int in key.kinds and key.kind is not Any:
+        bounds = {"ge": key.lowest, "le": key.highest}
+    if float in key.kinds:
+        bounds = {name: x for name, x in (("gt", key.above), ("lt", key.below)) if math.isfinite(x)}
+    if not bounds or set(key.kinds) <= {int, float, type(None)}:
+        return key.kind, Field(default, description=key.help, **bounds)
+    # Among alternatives, the bounds are the number's alone.
+    kinds: list[Any] = [
+        Annotated[kind, Field(**bounds)] if kind in (int, float) else kind for kind in key.kinds
+    ]
+    kinds = [Literal[kind] if isinstance(kind, str) else kind for kind in kinds]
+    return reduce(or_, kinds), Field(default, description=key.help)
+
+
+def count_regressors(design: Design, equations: int = 1) -> int:
+    """Samples for an equation have y in their first column, and the regressors after it."""
+    if design.columns <= equations:
+        raise InputError("This method needs samples with y and at least one regressor.", "kind")
+    return design.columns - equations
+
+
+def with_known_root(options: Any, design: Design) -> Any:
+    """An experiment that gives no `rho` takes the generator's."""
+    return replace(options, rho=design.truth.get("rho")) if options.rho is None else options

@@ -1,0 +1,78 @@
+"""What all results share."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import pandas as pd
+
+from mcsim.core.pvalues import LEVELS
+from mcsim.report.sheet import Sheet
+from mcsim.report.summary import Summary, number, probability
+
+
+class Result(ABC):
+    """Subclasses are dataclasses, `frozen=True, eq=False, repr=False`. Their fields are what `--json`
+    prints, but for those whose names start with an underscore."""
+
+    @abstractmethod
+    def _summary(self) -> Summary: ...
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame:
+        """The main figures as a table."""
+
+    def summary(self) -> str:
+        """The result as a journal would print it, ending in a plain sentence."""
+        return self._summary().text()
+
+    def to_latex(self) -> str:
+        """The summary in LaTeX, for the booktabs package."""
+        return self._summary().latex()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HypothesisTest(Result):
+    """The test called `name` of the hypothesis `null`: its `statistic`, its `pvalue`, and its
+    `critical_values` by level, which is 0.10, 0.05 or 0.01."""
+
+    name: str
+    null: str
+    statistic: float
+    pvalue: float
+    critical_values: dict[float, float]
+
+    def to_frame(self) -> pd.DataFrame:
+        return frame_of_tests([self])
+
+    def _summary(self) -> Summary:
+        conclusion = f"At the 5% level, {self.name} {verdict(self.pvalue)} the hypothesis of {self.null}."
+        return Summary(self.name, {"Null hypothesis": self.null}, [sheet_of_tests([self])], conclusion)
+
+
+def verdict(pvalue: float) -> str:
+    return "rejects" if pvalue <= 0.05 else "does not reject"
+
+
+def frame_of_tests(tests: list[HypothesisTest]) -> pd.DataFrame:
+    rows = [[test.statistic, test.pvalue, *(test.critical_values[a] for a in LEVELS)] for test in tests]
+    columns = ["statistic", "pvalue", *(f"critical_{level:.0%}" for level in LEVELS)]
+    return pd.DataFrame(rows, index=pd.Index([test.name for test in tests], name="test"), columns=columns)
+
+
+def sheet_of_tests(tests: list[HypothesisTest], title: str = "") -> Sheet:
+    header = [
+        ["", "", "", *["Critical values"] * len(LEVELS)],
+        ["Test", "Statistic", "p-value", *(f"{level:.0%}" for level in LEVELS)],
+    ]
+    body = [
+        [test.name, number(test.statistic), probability(test.pvalue)]
+        + [number(test.critical_values[level], 3) for level in LEVELS]
+        for test in tests
+    ]
+    return Sheet(header, body, title=title)

@@ -1,0 +1,242 @@
+"""Users' data and options for a system of equations, checked and turned into regressors and break rows."""
+
+import warnings
+from collections.abc import Callable, Iterable, Sized
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.arrays import Floats
+from mcsim.core.errors import InputError
+from mcsim.core.options import integer
+from mcsim.data.frames import aligned, check_independent, period_name, position_of, sample_fact
+from mcsim.dgp.vecm_terms import variable_names
+from mcsim.procedures.common.options import OrdinarySystem, QuarterlySystem
+from mcsim.report.summary import count_of
+from mcsim.systems.choices import CRITERIA, Deterministic
+from mcsim.systems.model import Model
+from mcsim.systems.rank import check_rows, lag_criteria
+from mcsim.systems.regressors import Regressors, seasonal_regressors, vecm_regressors
+from mcsim.systems.specification import build_model
+
+MAX_VARIABLES, MAX_COLUMNS = 40, 1000
+
+_CASES = {
+    "none": "no constant and no trend",
+    "restricted_constant": "a constant in the relations only, so no variable has a linear trend",
+    "constant": "an unrestricted constant, so the variables may have linear trends but the relations none",
+    "restricted_trend": "a constant, and a trend in the relations, so these too may have linear trends",
+    "trend": "an unrestricted constant and trend, so the variables may have quadratic trends",
+}
+_COLLINEAR, _FLAT = 1e-7, 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class SystemData:
+    frame: pd.DataFrame
+    regressors: Regressors
+    deterministic: Deterministic
+    dummies: str
+    lag_criteria: pd.DataFrame | None = None
+    criterion: str = ""
+
+    @property
+    def sample(self) -> Floats:
+        return self.frame.to_numpy()
+
+    @property
+    def index(self) -> pd.Index:
+        """The labels of the rows that are fitted."""
+        return self.frame.index[self.regressors.order :]
+
+    def facts(self) -> dict[str, str]:
+        regressors = self.regressors
+        chosen = f", chosen by {self.criterion.upper()}" if self.criterion else ""
+        dummies = "" if self.dummies == "none" else f"; {self.dummies} seasonal dummies"
+        exog = ", ".join(regressors.columns[c].name for c in regressors.having("exog"))
+        return {
+            "Variables": ", ".join(regressors.variables),
+            "Sample": sample_fact(self.index),
+            "Lags in levels": f"{regressors.order}{chosen}",
+            "Deterministic": self.deterministic.replace("_", " ") + dummies,
+            **({"Exogenous": exog} if exog else {}),
+        }
+
+    @property
+    def assumption(self) -> str:
+        return f"The model has {_CASES[self.deterministic]}."
+
+    def model(self, rank: Any, options: Any) -> Model:
+        """With the breaks, the hypothesis and the starts that `options` has."""
+        rows = self._break_rows(options.breaks, options.varying)
+        model = build_model(
+            self.regressors, rank, rows, options.varying, options.restrictions, options.starts
+        )
+        self.check_model(model)
+        return model
+
+    def _break_rows(self, breaks: Any, varying: Any) -> list[int]:
+        """The fitted row at which each later regime starts."""
+        is_single = isinstance(breaks, str) or not isinstance(breaks, Iterable)
+        dates = [] if breaks is None else [breaks] if is_single else list(breaks)
+        rows = [position_of(self.frame.index, date) - self.regressors.order for date in dates]
+        if not rows and varying is not None and (not isinstance(varying, Sized) or len(varying)):
+            raise InputError(
+                "varying says what changes at the breaks, but there are none. Give breaks.", "breaks"
+            )
+        if any(later <= earlier for earlier, later in pairwise(rows)):
+            raise InputError("The breaks are out of order, or one is repeated. List them by date.", "breaks")
+        if rows and rows[0] < 1:
+            raise InputError(
+                f"A break at {dates[0]} leaves no first regime, since the fit starts at "
+                f"{period_name(self.index[0])}, after its initial values. Choose a later date.",
+                "breaks",
+            )
+        return rows
+
+    def check_model(self, model: Model) -> None:
+        """Refuse levels that swamp the iterations' digits, and a term that some regime cannot estimate."""
+        scaled = self.sample / np.abs(self.sample).max(axis=0)
+        flat = self.frame.columns[scaled.std(axis=0) < _FLAT]
+        if len(flat) and not model.stacking.is_exact:
+            raise InputError(
+                f"Column {flat[0]!r} varies by less than a millionth of its level, which is too little to "
+                "iterate on accurately. Subtract a round number from it."
+            )
+        regressors, regimes = self.regressors, np.repeat(range(len(model.sizes)), model.sizes)
+        fixed = [(c, at) for c, at in model.layout.short_run if regressors.sources[c] >= regressors.p]
+        if model.breaks and fixed:
+            values = regressors.values(self.sample)
+            j = _first_dependent(np.column_stack([values[:, c] * at[regimes] for c, at in fixed]))
+            if j is not None:
+                regime, name = fixed[j][1].argmax() + 1, regressors.columns[fixed[j][0]].name
+                raise InputError(
+                    f"In regime {regime}, {name!r} is zero or "
+                    "duplicates other terms, so it cannot have its own coefficient there. Move the break, or "
+                    "keep the coefficients of exogenous series constant: varying={..., 'exog': False}.",
+                    "varying",
+                )
+
+    @classmethod
+    def ordinary(cls, data: Any, options: OrdinarySystem) -> Self:
+        frame, *others = aligned(data=data) if options.exog is None else aligned(data=data, exog=options.exog)
+        frame, period = _with_names(data, frame), options.seasonal or 1
+        extra = {name: column.to_numpy() for other in others for name, column in other.items()}
+        if taken := [name for name in extra if name in (*frame.columns, "const", "trend")]:
+            raise InputError(f"The name {taken[0]!r} in exog is already taken. Rename or drop it.", "exog")
+
+        def regressors(order: int) -> Regressors:
+            seasons = _season_names(frame.index[order:], period)
+            return vecm_regressors(
+                list(frame.columns), len(frame), order, options.deterministic, seasons, extra
+            )
+
+        return cls._with_lags(
+            frame, regressors, options, shortest=1, dummies="centred" if period > 1 else "none"
+        )
+
+    @classmethod
+    def quarterly(cls, data: Any, options: QuarterlySystem) -> Self:
+        frame = _with_names(data, aligned(data=data)[0])
+        _check_quarterly(frame.index)
+        dummies = "unrestricted" if options.seasonal == 4 else str(options.seasonal or "none")
+
+        def regressors(order: int) -> Regressors:
+            return seasonal_regressors(list(frame.columns), len(frame), order, options.deterministic, dummies)
+
+        return cls._with_lags(frame, regressors, options, shortest=4, dummies=dummies)
+
+    @classmethod
+    def _with_lags(
+        cls,
+        frame: pd.DataFrame,
+        build: Callable[[int], Regressors],
+        options: OrdinarySystem | QuarterlySystem,
+        shortest: int,
+        dummies: str,
+    ) -> Self:
+        n, p = frame.shape
+        if p > MAX_VARIABLES:
+            raise InputError(f"data has {p} columns and the limit is {MAX_VARIABLES}. Put periods in rows.")
+
+        def of_order(key: str, order: Any) -> Any:
+            regressors = build(integer(key, order, shortest, MAX_COLUMNS // p))
+            check_rows(regressors)
+            check_independent(frame)
+            regressors = regressors.scaled_to(frame.to_numpy())
+            _check_columns(regressors, frame.to_numpy())
+            return cls(frame, regressors, options.deterministic, dummies)
+
+        if isinstance(options.lags, int):
+            return of_order("lags", options.lags)
+        criterion = options.lags
+        # Schwert's rule, while the longest model keeps two observations for each regressor.
+        usual = max(
+            shortest,
+            min(int(12 * (n / 100) ** 0.25), (n - 2 * len(build(shortest).fixed)) // (2 * p + 1), 24),
+        )
+        longest = of_order("max_lags", usual if options.max_lags is None else options.max_lags)
+        values = lag_criteria(longest.regressors, longest.sample, shortest)
+        table = pd.DataFrame(values, pd.RangeIndex(shortest, shortest + len(values), name="lags"), CRITERIA)
+        return replace(of_order("lags", table[criterion].idxmin()), lag_criteria=table, criterion=criterion)
+
+
+def _with_names(data: Any, frame: pd.DataFrame) -> pd.DataFrame:
+    """Columns without names become y1, y2 and so on, as in experiments."""
+    is_named = isinstance(data, pd.DataFrame) or getattr(data, "name", None) is not None
+    names = list(frame.columns) if is_named else variable_names(frame.shape[1])
+    if kept := [name for name in names if name in ("const", "trend", "seasonal")]:
+        raise InputError(f"The name {kept[0]!r} is kept for a deterministic term. Rename that column.")
+    return frame.set_axis(names, axis=1)
+
+
+def _season_names(index: pd.Index, period: int) -> list[str]:
+    first, prefix = 0, "season"
+    if (
+        isinstance(index, pd.PeriodIndex)
+        and len(index)
+        and (period, index.freqstr[0]) in ((4, "Q"), (12, "M"))
+    ):
+        first, prefix = int(index.asi8[0]), index.freqstr[0]
+    return [f"{prefix}{(first + s) % period + 1}" for s in range(period)]
+
+
+def _check_quarterly(index: pd.Index) -> None:
+    """Rows without dates are taken to be quarters."""
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    elif pd.api.types.is_string_dtype(index):
+        with warnings.catch_warnings(action="ignore"):
+            index = pd.to_datetime(index, errors="coerce")
+    if isinstance(index, pd.DatetimeIndex) and not index.hasnans:
+        days = np.diff(index.to_numpy(dtype="datetime64[D]")).astype(int)
+        if len(gaps := days[(days < 84) | (days > 98)]):
+            raise InputError(
+                f"The seasonal model is for quarterly data, but these rows are {count_of(gaps[0], 'day')} "
+                "apart. Convert them to quarters, or use the ordinary model with "
+                "seasonal dummies."
+            )
+
+
+def _first_dependent(values: Floats) -> int | None:
+    lengths = np.linalg.norm(values, axis=0)
+    triangle = np.linalg.qr(values / np.where(lengths > 0, lengths, 1.0), mode="r")
+    return next(iter(np.flatnonzero(np.abs(np.diag(triangle)) < _COLLINEAR).tolist()), None)
+
+
+def _check_columns(regressors: Regressors, sample: Floats) -> None:
+    values, columns = regressors.values(sample), regressors.columns
+    order = sorted(
+        range(len(columns)), key=lambda c: (columns[c].source < regressors.p, columns[c].role == "exog")
+    )
+    if columns[order[0]].name == "const":
+        values[:, order[1:]] -= values[0, order[1:]]
+    if (j := _first_dependent(values[:, order])) is not None:
+        raise InputError(
+            f"The term {columns[order[j]].name!r} is an exact linear function of the model's other terms. "
+            "Drop the column that is a trend, a lag or a sum of others, or a dummy that the model already "
+            "has."
+        )

@@ -1,0 +1,270 @@
+"""What the fits of ordinary and of seasonal systems share: labelled matrices by regime, and their summary."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.arrays import Floats
+from mcsim.core.errors import InputError, warn
+from mcsim.core.status import OK, SINGULAR
+from mcsim.data.frames import period_name
+from mcsim.procedures.common.result import Result
+from mcsim.procedures.common.system_data import SystemData
+from mcsim.report.sheet import Sheet
+from mcsim.report.summary import Summary, number
+from mcsim.systems.information import Information
+from mcsim.systems.model import Fit
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from mcsim.report.figures import File
+
+_MATRICES = ("alpha", "beta", "alpha_se", "beta_se")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Parameters:
+    """`alpha` and `beta` have a row for each variable and `rank` columns, numbered from 1; `beta` also has
+    rows for restricted terms. `short_run` has the other coefficients, and `omega` is the errors' covariance.
+    `alpha_se`, `beta_se` and `short_run_se` are nan for what is not identified, and 0 for what is fixed."""
+
+    rank: Any
+    alpha: Any
+    beta: Any
+    alpha_se: Any
+    beta_se: Any
+    short_run: pd.DataFrame
+    short_run_se: pd.DataFrame
+    omega: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Regime(_Parameters):
+    """The parameters of a fit, under the same names, in the `nobs` periods from `start` to `end`."""
+
+    start: Any
+    end: Any
+    nobs: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SystemFit(_Parameters, Result):
+    """The rank and the matrices are those of the first regime; `regimes` has them all. `loglik` is reached
+    with `n_parameters` free ones and `lags` in levels, on `nobs` rows. `identified` and `converged` say
+    whether the estimates can be read."""
+
+    _title: ClassVar[str]
+
+    regimes: tuple[Regime, ...]
+    loglik: float
+    n_parameters: int
+    identified: bool
+    converged: bool
+    lags: int
+    nobs: int
+    _data: SystemData
+    _fit: Fit
+    # The fit of each frequency on its own, where that is how the model was estimated.
+    _parts: dict[str, Fit]
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        regressors = self._data.regressors
+        return pd.DataFrame(
+            self._fit.residuals * regressors.units[: regressors.p], self._data.index, self.omega.index
+        )
+
+    @property
+    def relations(self) -> pd.DataFrame:
+        """The disequilibria that enter each period's equations; nan in a regime that lacks the relation."""
+        model = self._fit.model
+        columns: dict[str, Floats] = {}
+        values = self._fit.values * model.regressors.units[model.regressors.sources]
+        for block in sorted(model.layout.blocks, key=lambda b: list(model.layout.ranks).index(b.frequency)):
+            beta = _by_frequency(self.regimes[block.regime].beta)[block.frequency]
+            rows = slice(*model.spans[block.regime])
+            levels = values[rows, block.columns]
+            if block.parts == 2:
+                levels = levels[:, : len(beta)] + 1j * levels[:, len(beta) :]
+            for k, series in enumerate((levels @ beta.to_numpy().conj()).real.T, 1):
+                name = f"relation {k}" if len(model.layout.ranks) == 1 else f"{block.frequency} {k}"
+                columns.setdefault(name, np.full(self.nobs, np.nan))[rows] = series
+        return pd.DataFrame(columns, self._data.index)
+
+    def plot(self, file: "File" = None) -> "Figure":
+        """The cointegrating relations against the date, with the regimes marked."""
+        from mcsim.report.relations_plot import relations_plot
+
+        if (relations := self.relations).empty:
+            raise InputError("A fit of rank 0 has no relation to plot.")
+        breaks = {row: period_name(self._data.index[row]) for row in self._fit.model.breaks}
+        return relations_plot(relations, breaks, file)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each element of alpha and beta."""
+        keys = ["regime", "frequency", "matrix", "relation", "part", "variable"]
+        frame = pd.DataFrame(self._elements(), columns=[*keys, "estimate", "std_error"])
+        return frame if isinstance(self.alpha, Mapping) else frame.drop(columns=["frequency", "part"])
+
+    def _elements(self) -> Iterator[tuple[Any, ...]]:
+        for j, regime in enumerate(self.regimes, 1):
+            for matrix in ("beta", "alpha"):
+                errors = _by_frequency(getattr(regime, f"{matrix}_se"))
+                for frequency, values in _by_frequency(getattr(regime, matrix)).items():
+                    parts = ("real", "imag") if frequency == "annual" else ("real",)
+                    for k, part in itertools.product(values.columns, parts):
+                        columns = (
+                            getattr(frame[k].to_numpy(), part) for frame in (values, errors[frequency])
+                        )
+                        for name, estimate, error in zip(values.index, *columns, strict=True):
+                            yield j, frequency, matrix, k, part, name, estimate, error
+
+    def _sheets(self) -> Iterator[Sheet]:
+        """For each regime beta, then alpha, with a column for each relation and standard errors beneath."""
+        tables: dict[tuple[int, str], dict[tuple[str, str], dict[str, tuple[str, str]]]] = {}
+        for j, frequency, matrix, k, part, name, estimate, error in self._elements():
+            heading = (frequency, f"{k} {part}" if frequency == "annual" else str(k))
+            cells = number(estimate), f"({number(error)})" if error > 0 else ""
+            tables.setdefault((j, matrix), {}).setdefault(heading, {})[name] = cells
+        for (j, matrix), columns in tables.items():
+            regime, body = self.regimes[j - 1], []
+            for name in dict.fromkeys(name for column in columns.values() for name in column):
+                estimates, errors = zip(
+                    *(column.get(name, ("", "")) for column in columns.values()), strict=True
+                )
+                body += [[name, *estimates], *([["", *errors]] if any(errors) else [])]
+            header = [["", *(frequency for frequency, _ in columns)], ["Relation", *(k for _, k in columns)]]
+            title = "Cointegrating vectors (beta)" if matrix == "beta" else "Adjustment coefficients (alpha)"
+            if len(self.regimes) > 1:
+                title += f", {period_name(regime.start)} to {period_name(regime.end)}"
+            yield Sheet(header if isinstance(self.alpha, Mapping) else header[1:], body, title=title)
+
+    def _summary(self) -> Summary:
+        model, facts = self._fit.model, self._data.facts()
+        for frequency, ranks in model.layout.ranks.items():
+            name = "Rank" if len(model.layout.ranks) == 1 else f"Rank, {frequency}"
+            facts[name] = ", ".join(map(str, ranks if len(set(ranks)) > 1 else ranks[:1]))
+        if model.breaks:
+            facts["New regimes from"] = ", ".join(period_name(regime.start) for regime in self.regimes[1:])
+            facts["Varying"] = model.layout.varying_text
+        facts["Log-likelihood"] = f"{self.loglik:.4f}, with {self.n_parameters} free parameters"
+        notes = [f"{self._data.assumption} Asymptotic standard errors are in parentheses."]
+        if texts := (next(iter(self._parts.values()), self._fit)).model.restrictions.texts:
+            notes.insert(0, f"Restrictions: {'; '.join(texts)}.")
+        if self._parts:
+            notes.append(
+                "Each frequency was fitted with the others left free; the log-likelihood is the joint one "
+                "at those estimates."
+            )
+        return Summary(self._title, facts, list(self._sheets()), self._conclusion(bool(texts)), notes)
+
+    def _conclusion(self, is_restricted: bool) -> str:
+        if not self.converged:
+            return "The fit did not converge, so these are not maximum likelihood estimates."
+        if not self._fit.model.layout.blocks:
+            return "With rank 0 there is no long-run relation: this is an autoregression in differences."
+        if not self.identified:
+            return (
+                "The restrictions do not identify all of alpha and beta: figures without a standard error "
+                "may be one choice among many with the same likelihood. Likelihood-ratio tests remain "
+                "valid. Normalise each vector, and restrict it further if need be, to interpret it."
+            )
+        if is_restricted:
+            return "The restrictions identify alpha and beta. A likelihood-ratio test says if the data agree."
+        conclusion = (
+            "beta is normalised on the first variables, which identifies it but has no economic meaning."
+        )
+        if self._is_scale_inherited():
+            conclusion += (
+                " A later regime takes its scale from what it shares with an earlier one (alpha, or a "
+                "restricted term), so its leading coefficients are estimates. To fix them in every regime, "
+                f"which is a restriction, give one such as 'beta1[{self.omega.index[0]}] = 1'."
+            )
+        return conclusion
+
+    def _is_scale_inherited(self) -> bool:
+        """Whether some regime has a vector with no coefficient fixed at 1."""
+        betas = (beta for regime in self.regimes for beta in _by_frequency(regime.beta).values())
+        return not all(np.isclose(beta.to_numpy(), 1, rtol=1e-12, atol=0).any(axis=0).all() for beta in betas)
+
+
+def _by_frequency(matrices: Any) -> Mapping[str, pd.DataFrame]:
+    return matrices if isinstance(matrices, Mapping) else {"zero": matrices}
+
+
+def check_status(fit: Fit) -> Fit:
+    if fit.estimates.status == SINGULAR:
+        raise InputError(
+            "The likelihood has no maximum: in some regime the regressors are collinear or fit a variable "
+            "exactly. Drop that variable, move the break, or let less vary."
+        )
+    if fit.estimates.status != OK:
+        warn(
+            "The fit did not converge. The restrictions may be impossible to meet or far from the data, or "
+            "beta may be normalised on a coefficient near zero. Try another normalisation, or more starts."
+        )
+    return fit
+
+
+def fit_fields(
+    system: SystemData, fit: Fit, parts: dict[str, Fit] | None = None, joint: Fit | None = None
+) -> dict[str, Any]:
+    """The fields of a `SystemFit`. alpha and beta come from `parts` if there are any. `fit` then takes them
+    as known, so the short run's standard errors come from the `joint` fit."""
+    model, regressors, names = fit.model, system.regressors, pd.Index(system.regressors.variables)
+    informations = [Information(part) for part in (parts or {"": fit}).values()]
+    errors = [information.standard_errors() for information in informations]
+    found = {
+        (block.frequency, block.regime): (*part.fit.model.matrices(part.fit.point, block), alpha, beta)
+        for part, own in zip(informations, errors, strict=True)
+        for block, alpha, beta in zip(part.fit.model.layout.blocks, own.alpha, own.beta, strict=True)
+    }
+    spread = (Information(joint).standard_errors() if joint else errors[0]).coefficients
+    short_run = regressors.having("gamma", "deterministic", "exog")
+    labels = pd.Index([regressors.columns[c].name for c in short_run])
+    units = regressors.units[: regressors.p]
+    regimes = []
+    for j, (start, stop) in enumerate(model.spans):
+        long_run: dict[str, Any] = {key: {} for key in ("rank", *_MATRICES)}
+        for frequency, ranks in model.layout.ranks.items():
+            long_run["rank"][frequency] = ranks[j]
+            for key, values in zip(_MATRICES, found.get((frequency, j), [None] * 4), strict=True):
+                rows = names if key.startswith("alpha") else regressors.beta_rows(frequency)
+                long_run[key][frequency] = label_relations(values, rows)
+        if len(model.layout.ranks) == 1:
+            long_run = {key: by_frequency["zero"] for key, by_frequency in long_run.items()}
+        coefficients = fit.coefficients[j] * regressors.coefficient_units
+        regimes.append(
+            Regime(
+                start=system.index[start],
+                end=system.index[stop - 1],
+                nobs=stop - start,
+                **long_run,
+                short_run=pd.DataFrame(coefficients[:, short_run], names, labels),
+                short_run_se=pd.DataFrame(spread[j][:, short_run], names, labels),
+                omega=pd.DataFrame(fit.omegas[j] * np.outer(units, units), names, names),
+            )
+        )
+    return {field.name: getattr(regimes[0], field.name) for field in fields(_Parameters)} | {
+        "regimes": tuple(regimes),
+        "loglik": float(fit.estimates.loglik),
+        "n_parameters": fit.n_parameters + sum(part.model.space.dimension for part in (parts or {}).values()),
+        "identified": all(information.is_identified for information in informations),
+        "converged": all(part.estimates.status == OK for part in (fit, *(parts or {}).values())),
+        "lags": regressors.order,
+        "nobs": regressors.rows,
+        "_data": system,
+        "_fit": fit,
+        "_parts": parts or {},
+    }
+
+
+def label_relations(values: Floats | None, rows: list[str] | pd.Index) -> pd.DataFrame:
+    """A matrix with a column for each relation, numbered from 1 as in restrictions."""
+    values = np.zeros((len(rows), 0)) if values is None else values + 0.0
+    return pd.DataFrame(values, rows, pd.RangeIndex(1, values.shape[1] + 1, name="relation"))

@@ -1,0 +1,1 @@
+"""Fully modified least squares (Phillips and Hansen 1990)."""

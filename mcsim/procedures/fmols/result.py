@@ -1,0 +1,155 @@
+"""Fully modified least squares on users' data."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.declaration import documented
+from mcsim.core.errors import InputError, warn
+from mcsim.data.frames import Data, check_independent, sample_fact
+from mcsim.procedures.common.equation_data import TREND_NAMES, EquationData, equation_data
+from mcsim.procedures.common.result import Result
+from mcsim.procedures.fmols.compute import Estimated, estimate, model_of
+from mcsim.procedures.fmols.options import FmolsOptions
+from mcsim.regression.choices import Kernel, Trend
+from mcsim.regression.fmols import FmolsModel
+from mcsim.regression.long_run import LARGEST_ROOT
+from mcsim.report.sheet import Sheet
+from mcsim.report.summary import Summary, number
+
+_TERMS = ("const", "trend", "trend2")
+_REGRESSORS = ("without drift", "with drift", "with a quadratic trend")
+_KERNELS = {"qs": "quadratic spectral", "bartlett": "Bartlett", "parzen": "Parzen"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FmolsFit(Result):
+    """`params`, `std_errors` and `residuals` are Series, or frames with a column for each equation.
+
+    `residuals` are y less its fitted values. `omega` is the long-run covariance of the errors and the
+    regressors' innovations, from `nobs` rows and with this `bandwidth`. `bandwidth_capped` and
+    `prewhitening_capped` say whether either was held back.
+    """
+
+    params: Any
+    std_errors: Any
+    bandwidth: float
+    residuals: Any
+    omega: pd.DataFrame
+    bandwidth_capped: bool
+    prewhitening_capped: bool
+    nobs: int
+    _relation: str
+    _facts: dict[str, str]
+    _notes: list[str]
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.concat({"estimate": self.params, "std_error": self.std_errors}, axis=1)
+
+    def _estimates(self) -> Sheet:
+        params, errors = pd.DataFrame(self.params), pd.DataFrame(self.std_errors)
+        header = [
+            ["", *(name for name in params for _ in range(2))],
+            ["", *["Estimate", "Std. error"] * params.shape[1]],
+        ]
+        figures = np.dstack([params, errors]).reshape(len(params), -1)
+        body = [[name, *map(number, row)] for name, row in zip(params.index, figures, strict=True)]
+        return Sheet(header[1:] if params.shape[1] == 1 else header, body)
+
+    def _summary(self) -> Summary:
+        conclusion = "These estimates hold only if the series are cointegrated and the relation is stable."
+        return Summary(
+            f"Fully modified OLS: {self._relation}", self._facts, [self._estimates()], conclusion, self._notes
+        )
+
+
+@documented(FmolsOptions)
+def fmols(
+    y: Data,
+    x: Data,
+    *,
+    trend: Trend = "c",
+    regressor_trend: Trend | None = None,
+    kernel: Kernel = "qs",
+    bandwidth: float | None = None,
+    prewhiten: bool = True,
+) -> FmolsFit:
+    """Estimate y_t = A (1, t, .., x_t) + u_t, where x is integrated and t = 1..n, by fully modified OLS.
+
+    Args:
+        y: One series, or several for as many equations.
+        x: The integrated regressors, which must not be cointegrated among themselves. Add no constant.
+        {options}
+
+    Returns:
+        A `FmolsFit`, with the estimates, their standard errors and the residuals.
+
+    References:
+        Phillips and Hansen (1990); Hansen (1992), section 2.
+
+    Examples:
+        >>> data = mcsim.read_data("danish")
+        >>> mcsim.fmols(data["LRM"], data[["LRY", "IBO"]]).params.round(2).to_dict()
+        {'const': 4.38, 'LRY': 1.31, 'IBO': -2.71}
+    """
+    options, data = FmolsOptions.checked(locals()), equation_data(y, x)
+    model = model_for(data, options)
+    return FmolsFit(**fmols_fields(data, model, estimate(data.block(), model)))
+
+
+def model_for(data: EquationData, options: FmolsOptions) -> FmolsModel:
+    """Refuses data that the model cannot take."""
+    model = model_of(options, data.y.shape[1], data.x.shape[1])
+    model.check(len(data.y))
+    check_independent(data.x, data.y, model.p)
+    if taken := [name for name in data.x.columns if name in _TERMS[: model.terms]]:
+        raise InputError(f"Column {taken[0]!r} has the name of one of the model's own terms. Rename it.")
+    return model
+
+
+def fmols_fields(data: EquationData, model: FmolsModel, estimated: Estimated) -> dict[str, Any]:
+    """The fields of `FmolsFit`, from the estimates of a block of one sample."""
+    fit, coefficients, n = estimated.fit, estimated.coefficients[0], len(data.y)
+    if not fit.is_regular[0] or not np.all(np.diag(fit.conditional[0]) > 0):
+        raise InputError(
+            f"The long-run covariance of {data.relation} is singular: the errors or the regressors' changes are "
+            "exactly related. Drop a column, or try a smaller bandwidth."
+        )
+    names, outcomes = [*_TERMS[: model.terms], *data.x.columns], data.y.columns
+    regressors = np.hstack([np.vander(np.arange(1.0, n + 1), model.terms, increasing=True), data.x])
+    frames = {
+        "params": pd.DataFrame(coefficients.T, names, outcomes),
+        "std_errors": pd.DataFrame(estimated.std_errors[0].T, names, outcomes),
+        "residuals": data.y - regressors @ coefficients.T,
+    }
+    long_run, series, notes = fit.long_run, [*outcomes, *data.x.columns], []
+    if long_run.bandwidth_capped[0]:
+        notes.append(f"The bandwidth was held at {n - 2}, just below the sample size.")
+    if long_run.roots_capped[0]:
+        notes.append(
+            f"A root of the prewhitening VAR was held at {LARGEST_ROOT}: the errors are so persistent that the "
+            "series may not be cointegrated, and the tests have little power."
+        )
+    for note in notes:
+        warn(note)
+    width = f"{'plug-in bandwidth' if model.bandwidth is None else 'bandwidth'} {long_run.bandwidth[0]:.3f}"
+    filtering = "prewhitened" if model.prewhiten else "not prewhitened"
+    facts = {
+        "Sample": sample_fact(data.index),
+        "Regression": f"fully modified OLS, with {TREND_NAMES[model.trend]}",
+        "Regressors": f"integrated, {_REGRESSORS[model.p]}",
+        "Covariance": f"{_KERNELS[model.kernel]} kernel, {width}, {filtering}",
+    }
+    return {
+        **{key: frame.iloc[:, 0] if model.equations == 1 else frame for key, frame in frames.items()},
+        "bandwidth": float(long_run.bandwidth[0]),
+        "omega": pd.DataFrame(long_run.omega[0], series, series),
+        "bandwidth_capped": bool(long_run.bandwidth_capped[0]),
+        "prewhitening_capped": bool(long_run.roots_capped[0]),
+        "nobs": n,
+        "_relation": data.relation,
+        "_facts": facts,
+        "_notes": notes,
+    }

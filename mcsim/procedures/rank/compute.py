@@ -1,0 +1,50 @@
+"""The tests of one null rank on a block of samples, for a simulation and for a user's data alike."""
+
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.core.arrays import Floats
+from mcsim.core.progress import Advance
+from mcsim.core.pvalues import bootstrap_pvalue
+from mcsim.distributions.distribution import Distribution
+from mcsim.procedures.common.system_bootstrap import SystemBootstrap
+from mcsim.procedures.rank.options import RankKeys
+from mcsim.procedures.rank.statistics import MAX_EIGEN, TRACE
+from mcsim.systems.choices import Deterministic
+from mcsim.systems.rank import RankStatistics, both_statistics, model_of_rank
+from mcsim.systems.regressors import Regressors
+
+# A simulation asks for the same model with every batch.
+_model_of_rank = lru_cache(maxsize=8)(model_of_rank)
+
+
+class Judged(NamedTuple):
+    """One statistic of one null rank, by sample."""
+
+    statistics: Floats
+    distribution: Distribution
+    pvalues: Floats
+
+
+def judge(found: RankStatistics, rank: int, deterministic: Deterministic) -> dict[str, Judged]:
+    keys, judged = RankKeys(trends=found.trace.shape[1] - rank, deterministic=deterministic), {}
+    for statistic in (TRACE, MAX_EIGEN):
+        values, null = getattr(found, statistic.name)[:, rank], statistic.distribution(None, keys)
+        judged[statistic.name] = Judged(values, null, null.pvalue(values))
+    return judged
+
+
+def bootstrap_pvalues(
+    regressors: Regressors,
+    sample: Floats,
+    rank: int,
+    bootstrap: SystemBootstrap,
+    advance: Advance = lambda amount: None,
+) -> Floats:
+    """Of the trace and the maximum eigenvalue, in samples from the fit of that rank (Cavaliere, Rahbek and
+    Taylor 2012)."""
+    statistic = partial(both_statistics, regressors, rank)
+    draws = bootstrap.run(_model_of_rank(regressors, rank).fit(sample), statistic, advance)
+    return bootstrap_pvalue(statistic(sample[np.newaxis])[0], draws)

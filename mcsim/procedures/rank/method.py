@@ -1,0 +1,83 @@
+"""Tests of the cointegrating rank, and their statistics under the null hypothesis for tabulation."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from mcsim.core.arrays import Floats
+from mcsim.core.errors import InputError
+from mcsim.core.plugin import Design, Method, Outputs
+from mcsim.core.status import OK, SINGULAR
+from mcsim.procedures.common.method import takes
+from mcsim.procedures.common.system_bootstrap import SystemBootstrap
+from mcsim.procedures.common.system_methods import SystemMethod
+from mcsim.procedures.rank.compute import bootstrap_pvalues, judge
+from mcsim.procedures.rank.options import RankOptions
+from mcsim.systems.rank import rank_statistics
+from mcsim.systems.rank_null import WalkMoments
+
+
+class OfNullRank(SystemMethod):
+    tails: ClassVar = dict.fromkeys(("trace", "max_eigen"), "upper")
+
+    rank: int = Field(0, ge=0, description="the rank under the null hypothesis")
+
+    def check(self, design: Design) -> None:
+        if self.rank >= design.columns:
+            raise InputError(
+                f"The null rank must be below the number of variables, {design.columns}.", "rank"
+            )
+        super().check(design)
+
+
+@takes(RankOptions)
+class Rank(OfNullRank):
+    """Johansen's trace and maximum-eigenvalue tests of one rank, with asymptotic and bootstrap p-values."""
+
+    def apply(self, samples: Floats, design: Design, rng: Any) -> Outputs:
+        regressors, options = self.prepared(design), self.options
+        judged = judge(rank_statistics(regressors, samples), self.rank, options.deterministic)
+        outputs = {"status": np.where(np.isfinite(judged["trace"].statistics), OK, SINGULAR)}
+        for name, test in judged.items():
+            outputs |= {name: test.statistics, f"{name}_pvalue": test.pvalues}
+        if options.draws:
+            pvalues = np.full((len(samples), len(judged)), np.nan)
+            bootstrap = SystemBootstrap(options.draws, options.errors, rng)
+            for s in np.flatnonzero(outputs["status"] == OK):
+                pvalues[s] = bootstrap_pvalues(regressors, samples[s], self.rank, bootstrap)
+            outputs |= {f"{name}_bootstrap_pvalue": pvalues[:, j] for j, name in enumerate(judged)}
+        return outputs
+
+
+class OnWalks(Method):
+    tails: ClassVar = dict.fromkeys(("trace", "max_eigen"), "upper")
+
+    def check(self, design: Design) -> None:
+        if design.n <= 2 * design.columns + 4:
+            raise InputError(f"{design.columns} walks need n of at least {2 * design.columns + 4}.", "n")
+
+
+class RankNull(OnWalks):
+    """From independent walks, Johansen's statistics for every number of trends and deterministic case."""
+
+    copies: int = Field(1, ge=1, description="repeat one and two trends on this many pairs of walks")
+
+    def check(self, design: Design) -> None:
+        super().check(design)
+        if self.copies > max(design.columns // 2, 1):
+            raise InputError(f"{self.copies} copies need {2 * self.copies} walks.", "copies")
+
+    def apply(self, samples: Floats, design: Design, rng: Any) -> Outputs:
+        moments, outputs = WalkMoments(samples), {}
+        for copy in range(self.copies):
+            columns = range(2 * copy, 2 * copy + 2) if copy else range(design.columns)
+            for case, trace, max_eigen in moments.johansen(columns):
+                for d in range(len(columns)):
+                    keys = f"trends={d + 1},deterministic={case}"
+                    if self.copies > 1:
+                        keys += f",copy={copy + 1}"
+                    outputs[f"trace[{keys}]"] = trace[:, d].astype(np.float32)
+                    if d:
+                        outputs[f"max_eigen[{keys}]"] = max_eigen[:, d].astype(np.float32)
+        return outputs

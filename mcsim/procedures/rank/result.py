@@ -1,0 +1,217 @@
+"""Johansen's tests of the cointegrating rank."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.arrays import Floats
+from mcsim.core.declaration import documented
+from mcsim.core.errors import warn
+from mcsim.core.progress import progress
+from mcsim.core.pvalues import LEVELS
+from mcsim.core.random import Seed
+from mcsim.data.frames import Data
+from mcsim.distributions.distribution import Distribution
+from mcsim.procedures.common.result import Result
+from mcsim.procedures.common.system_bootstrap import SystemBootstrap
+from mcsim.procedures.common.system_data import SystemData
+from mcsim.procedures.rank.compute import bootstrap_pvalues, judge
+from mcsim.procedures.rank.options import RankOptions
+from mcsim.procedures.vecm.options import VecmOptions
+from mcsim.procedures.vecm.result import fit_system
+from mcsim.report.sheet import Sheet
+from mcsim.report.summary import Summary, count_of, number, probability
+from mcsim.systems.choices import Criterion, Deterministic, Resampling
+from mcsim.systems.rank import rank_statistics
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from mcsim.report.figures import File
+
+_NAMES = {"trace": "Trace", "max_eigen": "Maximum eigenvalue"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RankTest(Result):
+    """`eigenvalues`, `trace` and `max_eigen` run over the rank under the null hypothesis, from 0. So do
+    `trace_pvalues`, `trace_critical_values` and `trace_bootstrap_pvalues`, and `max_eigen_pvalues`,
+    `max_eigen_critical_values` and `max_eigen_bootstrap_pvalues`. `rank` is the first that the trace test does
+    not reject at `level`, by the bootstrap if there are `draws`, which `seed` repeats. `lags`, `deterministic`
+    and `nobs` are as used, and `lag_criteria` is the table from which a criterion chose the lags."""
+
+    eigenvalues: Floats
+    trace: Floats
+    max_eigen: Floats
+    trace_pvalues: Floats
+    max_eigen_pvalues: Floats
+    trace_critical_values: pd.DataFrame
+    max_eigen_critical_values: pd.DataFrame
+    trace_bootstrap_pvalues: Floats | None
+    max_eigen_bootstrap_pvalues: Floats | None
+    rank: int
+    level: float
+    lags: int
+    lag_criteria: pd.DataFrame | None
+    deterministic: str
+    nobs: int
+    draws: int
+    seed: int | None
+    _data: SystemData
+    _facts: dict[str, str]
+    _notes: list[str]
+
+    def plot(self, file: "File" = None) -> "Figure":
+        """The relations at the rank chosen. Returns the figure, and saves it to `file`."""
+        if self.rank == 0:
+            warn("No relation was found, so the plot shows the combination that is nearest to being one.")
+        return fit_system(self._data, VecmOptions(rank=max(self.rank, 1))).plot(file)
+
+    def to_frame(self) -> pd.DataFrame:
+        columns = {"eigenvalue": self.eigenvalues}
+        for name in _NAMES:
+            columns[name] = getattr(self, name)
+            columns[f"{name}_critical_5%"] = getattr(self, f"{name}_critical_values")[0.05].to_numpy()
+            columns[f"{name}_pvalue"] = getattr(self, f"{name}_pvalues")
+            if self.draws:
+                columns[f"{name}_bootstrap_pvalue"] = getattr(self, f"{name}_bootstrap_pvalues")
+        return pd.DataFrame(columns).rename_axis("rank")
+
+    def _summary(self) -> Summary:
+        frame, each = self.to_frame(), ["Statistic", "5% value", "p-value"]
+        if self.draws:
+            each.append("Bootstrap")
+        header = [
+            ["", "", *(name for name in _NAMES.values() for _ in each)],
+            ["Rank", "Eigenvalue", *each * 2],
+        ]
+        body = [
+            [
+                str(rank),
+                *(
+                    probability(x) if "pvalue" in key else number(x, 4 if key == "eigenvalue" else 2)
+                    for key, x in row.items()
+                ),
+            ]
+            for rank, row in frame.iterrows()
+        ]
+        p, test = len(self.trace), "bootstrap trace test" if self.draws else "trace test"
+        meaning = {
+            0: "no cointegration is found, which in a short sample may only reflect low power",
+            p: "every variable appears stationary, so there is no common trend",
+        }.get(
+            self.rank,
+            f"{count_of(self.rank, 'stationary relation')} and {count_of(p - self.rank, 'common trend')}",
+        )
+        conclusion = f"At the {100 * self.level:g}% level the {test} chooses rank {self.rank}: {meaning}."
+        return Summary(
+            "Johansen's tests of the cointegrating rank",
+            self._facts,
+            [Sheet(header, body)],
+            conclusion,
+            self._notes,
+        )
+
+
+@documented(RankOptions)
+def rank_test(
+    data: Data,
+    *,
+    lags: int | Criterion = 2,
+    deterministic: Deterministic = "constant",
+    seasonal: int | None = None,
+    exog: Data | None = None,
+    max_lags: int | None = None,
+    level: float = 0.05,
+    draws: int = 0,
+    errors: Resampling = "iid",
+    rng: Seed = None,
+) -> RankTest:
+    """The trace and maximum-eigenvalue tests of the cointegrating rank, with p-values from their limits.
+
+    With `draws`, each test is also bootstrapped under its own null rank.
+
+    Args:
+        data: One column for each variable.
+        {options}
+
+    Returns:
+        A `RankTest`, with both statistics of each rank and the rank that the trace test chooses.
+
+    References:
+        Johansen (1988, 1991); Cavaliere, Rahbek and Taylor (2012).
+
+    Examples:
+        >>> data = mcsim.read_data("danish", columns=["LRM", "LRY", "IBO", "IDE"])
+        >>> test = mcsim.rank_test(data, deterministic="restricted_constant", seasonal=4)
+        >>> test.trace.round(2).tolist(), test.rank
+        ([49.14, 19.06, 8.69, 2.35], 0)
+    """
+    options = RankOptions.checked(locals())
+    system, bootstrap = SystemData.ordinary(data, options), SystemBootstrap.of(options)
+    regressors, ranks = system.regressors, range(system.regressors.p)
+    found = rank_statistics(regressors, system.sample[np.newaxis])
+    by_rank, resampled = [judge(found, rank, options.deterministic) for rank in ranks], None
+    if options.draws:
+        with progress("Bootstrapping the rank tests", options.draws * len(ranks)) as advance:
+            resampled = np.array(
+                [bootstrap_pvalues(regressors, system.sample, r, bootstrap, advance) for r in ranks]
+            )
+    fields: dict[str, Any] = {}
+    for j, name in enumerate(_NAMES):
+        fields[name] = getattr(found, name)[0]
+        fields[f"{name}_pvalues"] = np.concatenate([tests[name].pvalues for tests in by_rank])
+        fields[f"{name}_critical_values"] = critical_values_by_rank(
+            [tests[name].distribution for tests in by_rank]
+        )
+        fields[f"{name}_bootstrap_pvalues"] = None if resampled is None else resampled[:, j]
+    notes = [
+        f"{system.assumption} The tabulated values are asymptotic, and reject too often in short samples."
+    ]
+    if caveat := _exog_caveat(system):
+        notes.append(caveat)
+    for caveat in [*bootstrap.caveats, *notes[1:]]:
+        warn(caveat)
+    return RankTest(
+        eigenvalues=found.eigenvalues[0],
+        **fields,
+        rank=first_accepted(
+            fields["trace_bootstrap_pvalues" if options.draws else "trace_pvalues"], options.level
+        ),
+        level=options.level,
+        lags=regressors.order,
+        lag_criteria=system.lag_criteria,
+        deterministic=options.deterministic,
+        nobs=regressors.rows,
+        draws=options.draws,
+        seed=bootstrap.seed,
+        _data=system,
+        _facts=system.facts() | bootstrap.facts(),
+        _notes=notes,
+    )
+
+
+def critical_values_by_rank(nulls: list[Distribution]) -> pd.DataFrame:
+    return pd.DataFrame([null.critical_values() for null in nulls], columns=LEVELS).rename_axis("rank")
+
+
+def first_accepted(pvalues: Floats, level: float) -> int:
+    return next((rank for rank, pvalue in enumerate(pvalues) if pvalue > level), len(pvalues))
+
+
+def _exog_caveat(system: SystemData) -> str:
+    """An exogenous series enters the levels cumulated, so it is harmless only if its sum stays bounded."""
+    regressors, names = system.regressors, []
+    for c in regressors.having("exog"):
+        values = regressors.fixed[regressors.sources[c] - regressors.p, regressors.order :]
+        if np.abs(np.cumsum(values)).max() > 3 * np.abs(values).max():
+            names.append(repr(regressors.columns[c].name))
+    if not names:
+        return ""
+    return (
+        f"The exogenous {', '.join(names)} may invalidate the tabulated p-values: unlike an impulse dummy, "
+        "such a series cumulates to a trend of its own. The bootstrap, which holds it fixed, is safer: set "
+        "draws."
+    )

@@ -1,0 +1,42 @@
+"""The null distributions of Johansen's statistics. A finite n is that of a VAR(1) of rank 0."""
+
+import math
+from typing import Any
+
+from mcsim.core.errors import InputError
+from mcsim.distributions.on_demand import Simulation
+from mcsim.distributions.statistic import Statistic
+from mcsim.procedures.rank.options import RankKeys
+
+
+class _Johansen(Statistic):
+    table = "johansen", "surfaces"
+
+    def row(self, n: int | None, keys: RankKeys) -> dict[str, Any]:
+        # With one trend the two statistics are the same, and only the trace is tabulated.
+        return {"output": "trace" if keys.trends == 1 else self.name, **vars(keys)}
+
+    def simulation(self, n: int | None, keys: RankKeys) -> Simulation:
+        trends, row = keys.trends, self.row(n, keys)
+        if n is None:
+            return limit_simulation("rank_null", rounded_up(trends), row, f"{trends} common trends")
+        if n < 2 * trends + 4:
+            raise InputError(f"With {trends} trends, n must be at least {2 * trends + 4}.", "n")
+        walks, what = {"kind": "vecm", "variables": trends}, f"{trends} common trends at n = {n}"
+        return Simulation(walks, {"kind": "rank_null"}, {"n": [n]}, 20_000, [], row, what)
+
+
+def rounded_up(trends: int) -> int:
+    """One simulation serves every smaller number of trends, so a rank test needs at most a few."""
+    return 4 * math.ceil(trends / 4)
+
+
+def limit_simulation(method: str, walks: int, row: dict[str, Any], what: str) -> Simulation:
+    """Many trends need few replications."""
+    grid = {"n": [multiple * walks for multiple in (10, 15, 30, 60, 80)]}
+    return Simulation(
+        {"kind": "vecm", "variables": walks}, {"kind": method}, grid, 6_000, [1.0, 2.0], row, what
+    )
+
+
+TRACE, MAX_EIGEN = _Johansen("trace"), _Johansen("max_eigen")

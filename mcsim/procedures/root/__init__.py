@@ -1,0 +1,1 @@
+"""The confidence interval for a series' largest root (Stock 1991)."""

@@ -1,0 +1,1 @@
+"""Seasonal cointegration in quarterly data (Song and Cho 2007)."""

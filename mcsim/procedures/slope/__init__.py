@@ -1,0 +1,1 @@
+"""An interval for a cointegrating slope that does not assume an exact unit root."""

@@ -1,0 +1,128 @@
+"""A confidence interval for the slope of a cointegrating regression that does not assume a unit root."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.declaration import documented
+from mcsim.core.errors import InputError
+from mcsim.data.frames import Data, check_independent, sample_fact
+from mcsim.procedures.common.equation_data import TREND_NAMES, equation_data
+from mcsim.procedures.common.result import Result
+from mcsim.procedures.root.result import RootInterval, interval_for
+from mcsim.procedures.slope.compute import bonferroni_bounds, bounds_given_root, regression_of, root_options
+from mcsim.procedures.slope.options import SlopeOptions, Variance
+from mcsim.regression.choices import RootLags, RootTest, RootTrend
+from mcsim.report.sheet import Sheet
+from mcsim.report.summary import Summary, number
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from mcsim.report.figures import File
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SlopeInterval(Result):
+    """`lower` and `upper` bound the slope at this `level`, with rho anywhere in `root_interval`. `dols` is the
+    interval that dynamic OLS gives by taking rho as 1. Both have these `leads` and `lags`."""
+
+    lower: float
+    upper: float
+    level: float
+    root_interval: RootInterval
+    dols: tuple[float, float]
+    leads: int
+    lags: int
+    _relation: str
+    _facts: dict[str, str]
+
+    def to_frame(self) -> pd.DataFrame:
+        rows = [(self.lower, self.upper), self.dols, (self.root_interval.lower, self.root_interval.upper)]
+        return pd.DataFrame(rows, index=["slope", "slope if rho = 1", "rho"], columns=["lower", "upper"])
+
+    def plot(self, file: "File" = None) -> "Figure":
+        """The belt, with the interval for rho that was searched."""
+        return self.root_interval.plot(file)
+
+    def _summary(self) -> Summary:
+        percent = f"{100 * self.level:g}%"
+        body = [
+            ["Slope, Bonferroni", percent, number(self.lower), number(self.upper)],
+            ["Slope if rho = 1 (DOLS)", percent, *map(number, self.dols)],
+            ["rho", f"{100 * self.root_interval.level:g}%", *self.root_interval._bounds],
+        ]
+        conclusion = (
+            f"With at least {percent} confidence the slope lies between {number(self.lower)} and "
+            f"{number(self.upper)}, whether or not the regressor has an exact unit root, provided that the "
+            "relation is stable and its errors stationary."
+            if math.isfinite(self.lower)
+            else "The regressor is too far from a unit root for its persistence to identify the slope."
+        )
+        sheet = Sheet([["Interval", "Level", "Lower", "Upper"]], body)
+        return Summary(f"Interval for the slope of {self._relation}", self._facts, [sheet], conclusion)
+
+
+@documented(SlopeOptions)
+def slope_interval(
+    y: Data,
+    x: Data,
+    *,
+    test: RootTest = "adf",
+    leads: int | None = None,
+    lags: int | None = None,
+    level: float = 0.90,
+    variance: Variance = "long_run",
+    root_level: float | None = None,
+    root_trend: RootTrend = "c",
+    root_lags: RootLags | None = None,
+) -> SlopeInterval:
+    """The union, over an interval for x's root rho, of the t intervals for the slope of y on x.
+
+    Args:
+        y: One series.
+        x: One regressor, whose root is near 1.
+        {options}
+
+    Returns:
+        A `SlopeInterval`, with the bounds, those of dynamic OLS, and the interval for rho.
+
+    References:
+        Cavanagh, Elliott and Stock (1995); Miyanishi (2009).
+
+    Examples:
+        >>> data = mcsim.read_data("danish")
+        >>> interval = mcsim.slope_interval(data["IDE"], data["IBO"])
+        >>> round(interval.lower, 2), round(interval.upper, 2)
+        (-0.08, 1.0)
+    """
+    options, data = SlopeOptions.checked(locals()), equation_data(y, x, is_single=True)
+    regression = regression_of(len(data.y), data.x.shape[1], options)
+    check_independent(data.x, data.y)
+    root = interval_for(data.x, root_options(options))
+    dols = np.ravel(bounds_given_root(data.block(), regression, options, 1.0)).tolist()
+    if math.isnan(dols[0]):
+        raise InputError(
+            f"The regression of {data.relation} is singular or fits exactly. Try fewer leads and lags."
+        )
+    facts = {
+        "Sample": sample_fact(data.index),
+        "Regression": f"a constant, and {regression.leads} leads and {regression.lags} lags of the quasi-difference",
+        "Regressor": f"{TREND_NAMES[root.trend]}, and a root near 1",
+        "Errors": "stationary, possibly autocorrelated" if options.variance == "long_run" else "white",
+    }
+    lower, upper = np.ravel(bonferroni_bounds(data.block(), regression, options)).tolist()
+    return SlopeInterval(
+        lower=lower,
+        upper=upper,
+        level=options.level,
+        root_interval=root,
+        dols=(dols[0], dols[1]),
+        leads=regression.leads,
+        lags=regression.lags,
+        _relation=data.relation,
+        _facts=facts,
+    )

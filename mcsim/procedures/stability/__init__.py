@@ -1,0 +1,1 @@
+"""Tests of the stability of a cointegrating regression (Hansen 1992)."""

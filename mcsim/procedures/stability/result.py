@@ -1,0 +1,175 @@
+"""Hansen's (1992) tests of the stability of a cointegrating regression."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.chi_square import upper_point
+from mcsim.core.declaration import documented
+from mcsim.core.errors import InputError
+from mcsim.data.frames import Data, period_name, position_of, span_of
+from mcsim.procedures.common.chi_square import chi_square_fields
+from mcsim.procedures.common.equation_data import equation_data
+from mcsim.procedures.common.options import TRIM
+from mcsim.procedures.common.result import HypothesisTest, frame_of_tests, sheet_of_tests
+from mcsim.procedures.fmols.result import FmolsFit, fmols_fields, model_for
+from mcsim.procedures.stability.compute import check, compute
+from mcsim.procedures.stability.kernels import stability_statistics
+from mcsim.procedures.stability.options import Source, StabilityOptions
+from mcsim.regression.choices import Kernel, Trend
+from mcsim.regression.fmols import FmolsEstimates
+from mcsim.report.summary import Summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from mcsim.report.figures import File
+
+_NAMES = {"supf": "SupF", "meanf": "MeanF", "lc": "Lc"}
+_NULL = "a stable cointegrating relation"
+_GUIDE = (
+    "SupF looks for one sudden break, MeanF and Lc for gradual change. Lc is also a test of cointegration "
+    "against none, since an intercept that follows a random walk is a lack of cointegration."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StabilityTest(FmolsFit):
+    """A `FmolsFit` with the tests `supf`, `meanf` and `lc`. `path` is F by the first date of the new regime,
+    and `break_date` is where it peaks. `m2`, `p` and `trim` are the keys of the distributions.
+    `known` is the chi-square test at `known_date`, if one was given."""
+
+    m2: int
+    p: int
+    trim: float
+    path: pd.Series
+    break_date: Any
+    supf: HypothesisTest
+    meanf: HypothesisTest
+    lc: HypothesisTest
+    known: HypothesisTest | None
+    _df: int
+
+    def to_frame(self) -> pd.DataFrame:
+        return frame_of_tests(self._tests)
+
+    def plot(self, file: "File" = None) -> "Figure":
+        """F against the date of the break, as in Hansen's figures. Returns the figure, and saves it to `file`."""
+        from mcsim.report.path_plot import path_plot
+
+        lines = {
+            f"5% critical value of {test.name}": test.critical_values[0.05]
+            for test in (self.supf, self.meanf)
+        }
+        lines["5% critical value at a known date"] = upper_point(0.05, self._df)
+        return path_plot(
+            self.path, lines, f"Stability of {self._relation}", "F", period_name(self.break_date), file
+        )
+
+    @property
+    def _tests(self) -> list[HypothesisTest]:
+        return [self.supf, self.meanf, self.lc, *([self.known] if self.known else [])]
+
+    def _summary(self) -> Summary:
+        rejecting = [test.name for test in self._tests if test.pvalue <= 0.05]
+        if rejecting:
+            names = " and ".join(filter(None, [", ".join(rejecting[:-1]), rejecting[-1]]))
+            verb = "rejects" if len(rejecting) == 1 else "reject"
+            conclusion = (
+                f"At the 5% level, {names} {verb} {_NULL} of {self._relation}. The "
+                f"likeliest single break starts a new regime at {period_name(self.break_date)}, but gradual "
+                "change, several breaks or a lack of cointegration would also be rejected."
+            )
+        else:
+            conclusion = (
+                f"At the 5% level no test rejects {_NULL} of {self._relation}. That does not prove one: the "
+                "tests have little power when the errors are persistent."
+            )
+        sheets = [self._estimates(), sheet_of_tests(self._tests)]
+        return Summary(
+            f"Stability tests (Hansen 1992): {self._relation}",
+            self._facts,
+            sheets,
+            conclusion,
+            [_GUIDE, *self._notes],
+        )
+
+
+@documented(StabilityOptions)
+def stability_test(
+    y: Data,
+    x: Data,
+    *,
+    trend: Trend = "c",
+    regressor_trend: Trend | None = None,
+    kernel: Kernel = "qs",
+    bandwidth: float | None = None,
+    prewhiten: bool = True,
+    trim: float = TRIM,
+    known_date: Any = None,
+    source: Source = "surface",
+) -> StabilityTest:
+    """Test the fully modified regression of y on x for stability, by SupF, MeanF and Lc.
+
+    Args:
+        y: One series, or several for as many equations.
+        x: The integrated regressors, which must not be cointegrated among themselves. Add no constant.
+        {options}
+
+    Returns:
+        A `StabilityTest`, with the estimates, the three tests and the likeliest date of a break.
+
+    References:
+        Hansen (1992).
+
+    Examples:
+        >>> data = mcsim.read_data("danish")
+        >>> test = mcsim.stability_test(data["LRM"], data[["LRY", "IBO"]])
+        >>> round(test.supf.pvalue, 2), str(test.break_date)
+        (0.19, '1985Q4')
+    """
+    options, data = StabilityOptions.checked(locals()), equation_data(y, x)
+    model = model_for(data, options)
+    check(len(data.y), model, options)
+    tested = compute(data.block(), model, options)
+    fields = fmols_fields(data, model, tested.estimated)
+    path = pd.Series(tested.paths[0], data.index[tested.first_date :][: tested.paths.shape[1]], name="F")
+    if path.isna().any():
+        raise InputError(
+            f"The regression of {data.relation} is singular on one side of a break at or soon after "
+            f"{period_name(path.isna().idxmax())}. A regressor may be constant for a stretch: drop it, or raise trim."
+        )
+    for key, null in tested.distributions.items():
+        statistic, pvalue = float(tested.statistics[key][0]), float(tested.pvalues[key][0])
+        fields[key] = HypothesisTest(_NAMES[key], _NULL, statistic, pvalue, null.critical_values())
+    fields["_facts"] |= {
+        "Break dates": f"{span_of(path.index)}; F peaks at {period_name(path.idxmax())}",
+        "P-values": f"m2 = {model.m2}, p = {model.p}; {null.source}",
+    }
+    df = model.coefficients * model.equations
+    known = None if known_date is None else _known_date_test(tested.estimated.fit, data.index, known_date, df)
+    return StabilityTest(
+        **fields,
+        m2=model.m2,
+        p=model.p,
+        trim=options.trim,
+        path=path,
+        break_date=path.idxmax(),
+        known=known,
+        _df=df,
+    )
+
+
+def _known_date_test(fit: FmolsEstimates, index: pd.Index, date: Any, df: int) -> HypothesisTest:
+    position, count = position_of(index, date), fit.basis.shape[1]
+    has_room = count <= position - 1 <= len(index) - 1 - count
+    statistic = stability_statistics(fit, position - 1, position - 1)[0][0, 0] if has_room else np.nan
+    if np.isnan(statistic):
+        raise InputError(
+            f"A break at {date} leaves too little on one side for {count} coefficients. Move it inwards."
+        )
+    fields = chi_square_fields(float(statistic), df)
+    name = f"F at {period_name(index[position])}"
+    return HypothesisTest(name, _NULL, fields["statistic"], fields["pvalue"], fields["critical_values"])

@@ -1,0 +1,1 @@
+"""The test of a cointegrated VAR against one break at an unknown date."""

@@ -1,0 +1,168 @@
+"""The sup-LR test of a cointegrated VAR against one break at an unknown date."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.core.arrays import Floats
+from mcsim.core.declaration import documented
+from mcsim.core.errors import InputError, RunError, warn
+from mcsim.core.progress import progress
+from mcsim.core.pvalues import bootstrap_critical_values, bootstrap_pvalue
+from mcsim.core.random import Seed
+from mcsim.core.status import OK
+from mcsim.data.frames import Data, period_name, span_of
+from mcsim.procedures.common.options import TRIM
+from mcsim.procedures.common.result import HypothesisTest, sheet_of_tests, verdict
+from mcsim.procedures.common.system_bootstrap import SystemBootstrap
+from mcsim.procedures.common.system_data import SystemData
+from mcsim.procedures.common.system_fit import check_status
+from mcsim.procedures.sup_lr.options import SupLrOptions
+from mcsim.regression.trimming import trimmed_rows
+from mcsim.report.summary import Summary
+from mcsim.systems.choices import Criterion, Deterministic, Resampling
+from mcsim.systems.likelihood_ratio import break_path
+from mcsim.systems.specification import build_model
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from mcsim.report.figures import File
+
+# At each date, besides the start from the fit without a break.
+_STARTS = 2
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SupLrTest(HypothesisTest):
+    """`path` is the likelihood ratio by the first period of the new regime, and `break_date` its peak. The
+    p-value is from `draws` bootstrap samples, which `seed` repeats."""
+
+    path: pd.Series
+    break_date: Any
+    draws: int
+    seed: int | None
+    _facts: dict[str, str]
+    _notes: list[str]
+
+    def plot(self, file: "File" = None) -> "Figure":
+        """The path against the date, with the bootstrap's critical values for its maximum."""
+        from mcsim.report.path_plot import path_plot
+
+        lines = {
+            f"{level:.0%} critical value": x for level, x in self.critical_values.items() if np.isfinite(x)
+        }
+        title = f"Break in {self._facts['Varying']}"
+        return path_plot(self.path.dropna(), lines, title, "LR", period_name(self.break_date), file)
+
+    def _summary(self) -> Summary:
+        conclusion = f"At the 5% level the test {verdict(self.pvalue)} the hypothesis of {self.null}. " + (
+            f"The likeliest start of the new regime is {period_name(self.break_date)}, though gradual "
+            "change or several breaks would be rejected too."
+            if self.pvalue <= 0.05
+            else "That does not show them to be constant: a small or late break can go unseen."
+        )
+        return Summary(
+            "Test for a break at an unknown date",
+            self._facts,
+            [sheet_of_tests([self])],
+            conclusion,
+            self._notes,
+        )
+
+
+@documented(SupLrOptions)
+def sup_lr_test(
+    data: Data,
+    *,
+    rank: int,
+    lags: int | Criterion = 2,
+    deterministic: Deterministic = "constant",
+    seasonal: int | None = None,
+    exog: Data | None = None,
+    restrictions: Any = (),
+    varying: Any = ("beta", "deterministic"),
+    max_lags: int | None = None,
+    trim: float = TRIM,
+    draws: int = 499,
+    errors: Resampling = "iid",
+    rng: Seed = None,
+) -> SupLrTest:
+    """The largest likelihood ratio, over the dates, for one break in a cointegrated VAR.
+
+    The p-value is bootstrapped from the fit without a break. Restrictions must be linear, and hold in both
+    regimes.
+
+    Args:
+        data: One column for each variable.
+        {options}
+
+    Returns:
+        A `SupLrTest`, with the p-value, the path of the ratio and the likeliest date of a break.
+
+    References:
+        Andrews (1993); P. R. Hansen (2001).
+
+    Examples:
+        >>> data = mcsim.read_data("danish", columns=["IBO", "IDE"])
+        >>> test = mcsim.sup_lr_test(data, rank=1, draws=19, rng=1)
+        >>> round(test.statistic, 1), str(test.break_date)
+        (12.0, '1979Q3')
+    """
+    options = SupLrOptions.checked(locals())
+    system, resampling = SystemData.ordinary(data, options), SystemBootstrap.of(options)
+    regressors, edge = system.regressors, trimmed_rows(system.regressors.rows, options.trim, "truncated")
+    restricted = build_model(regressors, rank, [], (), restrictions, _STARTS)
+    if restricted.restrictions.functions:
+        raise InputError("sup_lr_test takes only linear restrictions. Write equations.", "restrictions")
+    dates = np.arange(edge, regressors.rows - edge + 1)
+    try:
+        general, last = (
+            build_model(regressors, rank, [d], varying, restrictions, _STARTS) for d in dates[[0, -1]]
+        )
+    except InputError as error:
+        raise (
+            error if error.key else InputError(f"{error} A larger trim lengthens the regimes.", "trim")
+        ) from None
+    for model in (general, last):
+        system.check_model(model)
+    if general.n_parameters == restricted.n_parameters:
+        raise InputError(
+            "Nothing in varying is free to change in this model. List something that is.", "varying"
+        )
+    fit = check_status(restricted.fit(system.sample))
+    path = pd.Series(break_path(fit, general, dates), system.index[dates], name="LR")
+    if path.isna().all():
+        raise RunError("The fit with a break failed at every date. Let less vary, or raise trim.")
+    if failed := int(path.isna().sum()):
+        warn(f"The fit with a break failed at {failed} of {len(path)} dates, which are left out.")
+
+    with progress("Bootstrapping the sup-LR test", resampling.draws) as advance:
+
+        def largest(samples: Floats) -> Floats:
+            found = np.full(len(samples), np.nan)
+            for s, sample in enumerate(samples):
+                if (null := restricted.fit(sample, fit.estimates.systems)).estimates.status == OK:
+                    found[s] = np.fmax.reduce(break_path(null, general.with_precision(False), dates))
+                advance(1)
+            return found
+
+        maxima = resampling.run(fit, largest)
+    for caveat in resampling.caveats:
+        warn(caveat)
+    facts = {"Rank": str(rank), "Varying": general.layout.varying_text, "Dates tried": span_of(path.index)}
+    return SupLrTest(
+        name="sup-LR",
+        null="constant parameters",
+        statistic=float(path.max()),
+        pvalue=float(bootstrap_pvalue(path.max(), maxima)),
+        critical_values=bootstrap_critical_values(maxima),
+        path=path,
+        break_date=path.idxmax(),
+        draws=resampling.draws,
+        seed=resampling.seed,
+        _facts=system.facts() | facts | resampling.facts(),
+        _notes=[f"{system.assumption} The rank is taken as known, and the same before and after a break."],
+    )

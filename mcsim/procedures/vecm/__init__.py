@@ -1,0 +1,1 @@
+"""The cointegrated VAR with restrictions and breaks, and its likelihood-ratio tests."""
