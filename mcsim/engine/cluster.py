@@ -54,7 +54,11 @@ class Cluster:
                     return
                 with contextlib.suppress(queue.Empty):
                     future = ended.get(timeout=_LOOK_SECONDS)
-                    yield self._result(future, running.pop(future))
+                    if done := self._result(future, running[future]):
+                        del running[future]
+                        yield done
+                    else:
+                        future.add_done_callback(ended.put)
         except (InputError, RunError):
             raise
         except (Exception, CancelledError) as error:
@@ -65,9 +69,12 @@ class Cluster:
             for future in running:
                 future.release()
 
-    def _result(self, future: Any, task: Task) -> Done:
+    def _result(self, future: Any, task: Task) -> Done | None:
+        """None if the result was lost with its worker, so that Dask is computing it again."""
         try:
-            done: Done = future.result(timeout=_NEXT_WORKER_SECONDS)
+            done: Done = future.result(timeout=_ANSWER_SECONDS)
+        except TimeoutError:
+            return None
         except distributed.KilledWorker:
             raise RunError(
                 f"Replications {task.start} to {task.stop - 1}{located_at(task.cell.values)} killed each worker "

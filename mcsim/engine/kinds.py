@@ -10,7 +10,6 @@ from pydantic import create_model
 from mcsim.core.errors import InputError, suggest
 from mcsim.core.plugin import Plugin, Section
 from mcsim.engine import registry
-from mcsim.engine.functions.code_revision import Ingredients
 from mcsim.engine.functions.released_revision import released_revision
 from mcsim.engine.functions.user_code import Loader, unwrapped
 from mcsim.engine.functions.user_functions import UserDgp, UserFunction, UserMethod
@@ -80,8 +79,10 @@ class BuiltInKind(Kind):
 class FunctionKind(Kind):
     def __init__(self, name: str, function: UserFunction) -> None:
         self.name, self.function = name, function
-        self._ingredients = Ingredients(function.call)
-        self.revision, self.released_revision = self._ingredients.revision, released_revision(function.call)
+        self.revision, self.released_revision = (
+            function.ingredients.revision,
+            released_revision(function.call),
+        )
         self.releases_gil = function.releases_gil
         parameters = function.parameters.values()
         self.takes_anything = any(p.kind is p.VAR_KEYWORD for p in parameters)
@@ -107,8 +108,7 @@ class FunctionKind(Kind):
             raise InputError(f"{self.name} needs this argument. Add it here or to the grid.", missing[0])
         arguments = {key: self._typed(key, value) for key, value in values.items()}
         dressed = UserDgp if self.function.is_generator else UserMethod
-        plugin = dressed(self.function, arguments, self._ingredients.mentions_seeding)
-        return Built(plugin, self.defaults | arguments)
+        return Built(dressed(self.function, arguments), self.defaults | arguments)
 
     def _typed(self, key: str, value: Any) -> Any:
         if key not in self._models:

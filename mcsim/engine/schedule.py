@@ -13,8 +13,8 @@ from mcsim.engine.work import Cell, Done, Task
 
 _MAX_TASK = 128 * BLOCK
 _MAX_TASK_BYTES = 2**23
-# Audits may take these seconds, and beyond them these shares of the time: in a new cell, and in any.
-_AUDIT_SECONDS, _FIRST_AUDIT_SHARE, _LATER_AUDIT_SHARE = 0.02, 0.015, 0.005
+# A cell's first task repeats one in this many of its replications, and later ones do after this many more.
+_REPEATED, _BETWEEN_AUDITS, _MOST_REPEATS = 100, 20 * BLOCK, 4 * BATCH
 _COUNTED_SAMPLES = 8 * BLOCK
 
 
@@ -52,7 +52,7 @@ class Schedule:
         self._sizes: dict[str, int] = {}
         self._latest = BATCH
         self._row_bytes = 8.0
-        self._guarding = _Guarding()
+        self._handed_out: Counter[str] = Counter()
 
     def __bool__(self) -> bool:
         return bool(self._work)
@@ -68,10 +68,9 @@ class Schedule:
             if stop < whole.stop:
                 self._work.appendleft(Task(whole.cell, whole.labels, stop, whole.stop))
             limit -= (stop - whole.start) * self._row_bytes
-            yield self._guarding.task(whole, stop)
+            yield self._guarded(whole, stop)
 
     def learn(self, done: Done) -> None:
-        self._guarding.learn(done)
         self._row_bytes = max(8.0, sum(rows.size / rows.count for rows in done.rows.values()))
         total = max(done.total, 1e-9)
         # Starting inside a block means generating its head again, which should stay a small share.
@@ -80,32 +79,15 @@ class Schedule:
         size = int(max(min(self._seconds / total, largest), smallest, BATCH))
         self._sizes[done.cell_key] = self._latest = size
 
-
-class _Guarding:
-    """Decides which tasks are audited and which have their samples counted, so that both cost little."""
-
-    def __init__(self) -> None:
-        self._working = self._auditing = 0.0
-        self._audited: set[str] = set()
-        self._audits_out: set[tuple[str, int]] = set()
-        self._counted: Counter[str] = Counter()
-
-    def task(self, whole: Task, stop: int) -> Task:
-        cell = whole.cell
-        if cell.key not in self._audited:
-            is_audited = self._auditing <= _AUDIT_SECONDS + _FIRST_AUDIT_SHARE * self._working
-        else:
-            is_audited = not self._audits_out and self._auditing < _LATER_AUDIT_SHARE * self._working
-        if is_audited:
-            self._audited.add(cell.key)
-            self._audits_out.add((cell.key, whole.start))
+    def _guarded(self, whole: Task, stop: int) -> Task:
+        """The head of `whole`, with as much guarding as costs little."""
+        cell, earlier = whole.cell, self._handed_out[whole.cell.key]
+        self._handed_out[cell.key] += stop - whole.start
+        repeats = 0
+        if earlier == 0 or earlier // _BETWEEN_AUDITS < self._handed_out[cell.key] // _BETWEEN_AUDITS:
+            repeats = min(max((whole.stop - whole.start) // _REPEATED, 1), _MOST_REPEATS)
         # Samples can recur by design, as discrete ones do. Only beside a seed is that suspect.
-        is_suspect = isinstance(cell.dgp, UserDgp) and any(each.mentions_seeding for each in cell.functions)
-        is_counted = is_suspect and self._counted[cell.key] < _COUNTED_SAMPLES
-        self._counted[cell.key] += stop - whole.start
-        return Task(cell, whole.labels, whole.start, stop, is_audited, is_counted)
-
-    def learn(self, done: Done) -> None:
-        self._working += done.total * max(rows.count for rows in done.rows.values())
-        self._auditing += done.auditing
-        self._audits_out.discard((done.cell_key, done.start))
+        is_suspect = isinstance(cell.dgp, UserDgp) and any(
+            each.ingredients.mentions_seeding for each in cell.functions
+        )
+        return Task(cell, whole.labels, whole.start, stop, repeats, is_suspect and earlier < _COUNTED_SAMPLES)

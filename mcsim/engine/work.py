@@ -12,7 +12,7 @@ import numpy as np
 
 from mcsim.core.plugin import Design, Outputs
 from mcsim.engine.functions.caught import GENERATOR, Caught, Filters, catching, place
-from mcsim.engine.functions.user_functions import UserDgp, UserMethod
+from mcsim.engine.functions.user_functions import UserDgp, UserFunction, UserMethod
 from mcsim.engine.plan import ESTIMATE
 from mcsim.engine.rows import Rows, failed_row, joined, rows_of
 from mcsim.engine.samples import Samples
@@ -38,8 +38,12 @@ class Cell:
     filters: Filters | None
 
     @property
-    def functions(self) -> list[UserDgp | UserMethod]:
-        return [each for each in (self.dgp, *self.methods.values()) if isinstance(each, UserDgp | UserMethod)]
+    def functions(self) -> list[UserFunction]:
+        return [
+            each.function
+            for each in (self.dgp, *self.methods.values())
+            if isinstance(each, UserDgp | UserMethod)
+        ]
 
     @property
     def has_functions(self) -> bool:
@@ -68,13 +72,13 @@ class Cell:
 
 @dataclass(frozen=True)
 class Task:
-    """The last two fields ask for the guards: a repeat of some of the work, and the samples' hashes."""
+    """The last two fields are for the guards: how many replications to repeat, and whether to hash the samples."""
 
     cell: Cell
     labels: tuple[str, ...]
     start: int
     stop: int
-    is_audited: bool = False
+    repeats: int = 0
     is_counted: bool = False
 
 
@@ -82,7 +86,7 @@ class Task:
 class Done:
     """A task's rows by method, and the seconds that one replication took to generate and in all.
 
-    `auditing` is the seconds spent on repeating work, and `environment` is the worker's.
+    `environment` is the worker's.
     """
 
     cell_key: str
@@ -91,7 +95,6 @@ class Done:
     generating: float
     total: float
     sample_hashes: list[int]
-    auditing: float = 0.0
     environment: dict[str, Any] = field(default_factory=dict)
 
 

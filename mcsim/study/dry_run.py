@@ -42,7 +42,7 @@ def dry_run(experiment: Experiment, folder: Path, workers: int, discard: Discard
 
 def _cost(task: Task) -> tuple[float, float]:
     """The seconds and bytes of a whole task."""
-    perform_audited(Task(task.cell, task.labels, 0, 1, is_audited=True))  # compiles, and loads tables
+    perform_audited(Task(task.cell, task.labels, 0, 1, repeats=1))  # compiles, and loads tables
     for count in (1, BATCH, 8 * BATCH, BLOCK):
         done = perform(Task(task.cell, task.labels, 0, count))
         if done.total * count > _SECONDS_EACH:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -41,6 +41,10 @@ class Printed:
     @property
     def rounding_variance(self) -> float:
         return self.unit**2 / 12
+
+    def as_rate(self) -> "Printed":
+        """A spreadsheet saves 1.000 as 1, but no paper rounds a rate to a whole number."""
+        return replace(self, unit=0.01) if self.unit >= 1 else self
 
 
 class Publication:
@@ -127,9 +131,13 @@ class Publication:
         text = cells["value"].rstrip(_FOOTNOTE_MARKS)
         value, replications = self._number(row, "value", text), math.inf
         unit = self._number(row, "rounding", cells["rounding"]) if cells.get("rounding") else self._unit(text)
+        if unit < 0 or (unit >= 1 and value % 1):
+            raise self._refusal(
+                f"Row {row.line} has a rounding of {unit:g}. Give the last digit's unit, as in 0.001."
+            )
         if cells.get("replications", "") not in ("", "inf"):
             replications = self._number(row, "replications", cells["replications"])
-            if replications < 2 or replications % 1:
+            if replications < 2 or replications % 1 or ambiguous_mark(cells["replications"]) == self._decimal:
                 raise self._refusal(
                     f"Row {row.line} has {replications:g} replications. Give the paper's count, as in 1000, or "
                     "leave it blank for an exact figure."

@@ -92,6 +92,9 @@ class Rejection(TableSpec):
                 ]
         return []
 
+    def is_rate(self, row: Row) -> bool:
+        return True
+
     def variance_of_gap(self, row: Row, printed: Printed) -> float:
         return super().variance_of_gap(row, printed) if self.null else pooled_variance(row, printed)
 

@@ -118,9 +118,11 @@ class Coverage(TableSpec):
             rows += [lengths.row(found[measure], measure=measure) for measure in self.measures]
         return rows, {}
 
+    def is_rate(self, row: Row) -> bool:
+        return bool(row["measure"] == "coverage")
+
     def variance_of_gap(self, row: Row, printed: Printed) -> float:
-        is_rate = row["measure"] == "coverage"
-        return pooled_variance(row, printed) if is_rate else super().variance_of_gap(row, printed)
+        return pooled_variance(row, printed) if self.is_rate(row) else super().variance_of_gap(row, printed)
 
 
 def _true_value(truth: float | str, cell: CellPlan) -> float:

@@ -181,9 +181,13 @@ class TableSpec(Selection):
         for row in rows:
             if printed := publication.find(row):
                 row.update(published=printed.value, _printed=printed.text)
+                printed = printed.as_rate() if self.is_rate(row) else printed
                 variance = self.variance_of_gap(row, printed) + printed.rounding_variance
                 if not math.isnan(z := z_score(row["estimate"] - printed.value, variance)):
                     row["z"] = z
+
+    def is_rate(self, row: Row) -> bool:
+        return False
 
     def variance_of_gap(self, row: Row, printed: Printed) -> float:
         """Our simulation variance, plus the paper's: ours again, scaled to its replications."""

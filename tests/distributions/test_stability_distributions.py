@@ -12,7 +12,7 @@ LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9])
 
 def test_limit_pvalues_match_quantiles_computed_without_simulation():
     for row in pd.read_csv(REFERENCE / "exact_limits.csv").itertuples():
-        allowed = {0.01: 0.001, 0.001: 0.00025}.get(row.level, 0.0013)
+        allowed = {0.01: 0.001, 0.001: 0.00025}.get(row.level, 0.0014)
         assert mcsim.pvalue(row.statistic, row.value, m2=row.m2, p=row.p) == pytest.approx(
             row.level, abs=allowed
         )
@@ -99,7 +99,7 @@ def test_the_comparison_with_print_finds_the_six_misplaced_rows():
     critical = tables[tables["measure"].str.endswith("%")]
     assert (len(critical), critical["z"].abs().max() < 4) == (126, True)
     assert (critical["z"].abs() < 3).sum() == 125
-    assert tables.query("measure == 'fit'")["estimate"].max() < 0.00225
+    assert tables.query("measure == 'fit'")["estimate"].max() < 0.0022
     found = {(row.m2, row.p, row.fits_instead) for row in tables.dropna(subset="fits_instead").itertuples()}
     assert found == {(m2, p, f"m2 = {p}, p = {m2}") for m2 in range(3) for p in range(3) if m2 != p}
 

@@ -135,3 +135,19 @@ def test_what_counts_as_a_change(tmp_path, old, new, is_change):
 def test_neither_a_buffers_content_nor_the_files_place_is_part_of_the_code(tmp_path):
     text = "import numpy as np\nB = np.full(3, {})\ndef f(rng):\n    return rng.random(out=B), __file__"
     assert revision_of(tmp_path, text.format(1.0)) == revision_of(tmp_path, text.format(2.0))
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        "class T:\n    def update(self, s): return s > {}\nt = T()\ndef f(s): return t.update(s)",
+        "class T:\n    def test(self): return {}\nt = T()\ndef f(s):\n    t.last = s\n    return t.test()",
+        "C = dict(cv={})\ndef f(s):\n    C.update(n=1)\n    return C['cv']",
+        "import numpy as np\nC = dict(cv={}, b=np.empty(9))\ndef f(s):\n    C['b'][:] = s\n    return C['cv']",
+        "import argparse\nA = argparse.Namespace(cv={})\ndef f(s): return A.cv",
+        "__CV = {}\ndef f(s): return __CV",
+    ],
+)
+def test_a_constant_beside_a_functions_state_still_counts(tmp_path, template):
+    one, again, other = (revision_of(tmp_path, template.format(value)) for value in (2.58, 2.58, 1.96))
+    assert one == again != other

@@ -57,9 +57,35 @@ def test_an_edited_input_is_refused_by_name_but_its_line_ends_are_no_edit(calibr
         calibrated.run()
 
 
-def test_declaring_an_input_changes_no_draw(calibrated, computed):
-    calibrated.run()
-    assert_as_if_new(calibrated, computed, {}, settings={"dgp.inputs": "scale.csv"})
+def test_declaring_an_input_changes_no_draw_but_cannot_vouch_for_stored_ones(calibrated):
+    before, declared = calibrated.run().draws(), {"dgp.inputs": "scale.csv"}
+    with pytest.raises(mcsim.InputError, match=r"inputs of dgp were \[\]"):
+        calibrated.run(settings=declared)
+    assert calibrated.run(settings=declared, fresh=True).draws().equals(before)
+
+
+def test_a_changed_file_shows_in_a_true_or_false_output_too(calibrated):
+    calibrated.edit(calibrated.code, "weight * sample.mean()", "sample.mean() > 0.5")
+    calibrated.run(replications=500)
+    calibrated.folder.joinpath("scale.csv").write_text("1.3")
+    with pytest.raises(mcsim.InputError, match="now gives average"):
+        calibrated.run(replications=1000)
+
+
+def test_a_second_rename_takes_the_latest_draws_and_a_further_method_takes_none(project, computed):
+    project.run()
+    project.edit(project.file, "methods.average", "methods.b")
+    project.run(replications=300)
+    project.edit(project.file, "methods.b", "methods.c")
+    project.append(project.file, '[methods.d]\nkind = "study.py:average"')
+    assert_as_if_new(project, computed, {"d": 600}, replications=300)
+
+
+def test_a_new_key_whose_column_cannot_hold_its_former_value_is_refused(project):
+    project.edit(project.code, "weight=1.0):", 'weight=1.0, lags="auto"):')
+    project.run()
+    with pytest.raises(mcsim.InputError, match=r'lags was "auto".*--redo'):
+        project.run(settings={"lags": [1, 2]})
 
 
 def test_a_functions_own_argument_called_inputs_still_reaches_it(project):

@@ -130,6 +130,16 @@ UNSOUND = {
     "seeds SciPy": (lambda rng: stats.norm.rvs(size=20, random_state=3), mean),
     "seeds each block": (mcsim.blockwise(lambda rng, size: np.random.default_rng(1).random((size, 5))), mean),
     "too few seeds": (lambda rng: noise(np.random.default_rng(rng.integers(1000))), mean),
+    "too few seeds, with lags": (
+        lambda rng: np.repeat(noise(np.random.default_rng(rng.integers(100))), 2),
+        mean,
+    ),
+    "too few seeds, rounded": (lambda rng: noise(np.random.default_rng(rng.integers(100))).round(2), mean),
+    "own generator behind a verdict": (noise, lambda sample: STREAM.normal() > 9),
+    "global generator behind a verdict": (noise, lambda sample: np.random.normal() > 9),  # noqa: NPY002
+    "a stopping time": (noise, lambda sample: {"stopping_time": np.random.default_rng().exponential()}),
+    "one sample for a block": (mcsim.blockwise(lambda rng, size: np.tile(noise(rng), (size, 1))), mean),
+    "a walk drawn outside": (lambda rng: (FIXED + 9).cumsum(), mean),
     "drawn once, outside": (lambda rng: FIXED, mean),
     "cached": (cached, mean),
     "remembers its calls": (counting, mean),
@@ -154,10 +164,22 @@ def test_workers_refuse_too(tmp_path, backend):
 
 def test_a_fault_in_one_cell_is_found_there(tmp_path):
     def sometimes(rng, tails):
-        return STREAM.standard_t(3, 20) if tails == "heavy" else noise(rng)
+        return np.random.default_rng().standard_t(3, 20) if tails == "heavy" else noise(rng)
 
     with pytest.raises(mcsim.InputError, match="at tails = heavy"):
-        run(tmp_path, sometimes, mean, settings={"grid.tails": ["light", "heavy"]})
+        run(
+            tmp_path,
+            sometimes,
+            mean,
+            100,
+            settings={"grid.tails": [*"abcdefghijkl", "heavy"]},
+            backend="processes",
+        )
+
+
+def restarted(rng, legacy=np.random.RandomState()):  # noqa: B008
+    legacy.seed(rng.integers(2**32))
+    return legacy.normal(size=20)
 
 
 SOUND = {
@@ -167,6 +189,8 @@ SOUND = {
     "a resample": (lambda rng: rng.choice(FIXED[:3], 3), mean),
     "a constant": (lambda rng: np.ones(5), mean),
     "a ruler": (lambda rng: np.linspace(0, np.pi, 20), mean),
+    "a wave on a trend": (lambda rng: np.sin(np.arange(40.0)) + np.arange(40) / 7, mean),
+    "its own, started from the stream": (restarted, mean),
     "no noise": (lambda rng: FIXED + 0 * noise(rng), mean),
     "a fixed design": (lambda rng: (FIXED, noise(rng)), lambda sample: mean(sample[0])),
     "a design seeded inside": (lambda rng: (noise(np.random.default_rng(1)), noise(rng)), mean),
@@ -174,7 +198,7 @@ SOUND = {
     "seeded from the stream": (lambda rng: noise(np.random.default_rng(rng.integers(2**32))), mean),
     "a spawned stream": (lambda rng: noise(rng.spawn(1)[0]), mean),
     "a bound that binds": (noise, lambda sample: max(sample[0], np.pi / 3)),
-    "a timing": (noise, lambda sample: mean(sample) | {"seconds": time.perf_counter() % 1e-3}),
+    "a timing": (noise, lambda sample: mean(sample) | {"fitTime": time.perf_counter() % 1e-3}),
 }
 
 

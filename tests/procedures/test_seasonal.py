@@ -152,7 +152,7 @@ def test_data_that_are_not_quarterly_are_refused(index):
     ("options", "words"),
     [
         ({"ranks": (1, 1)}, "each of the frequencies"),
-        ({"lags": 2}, "lags must be a whole number from 4"),
+        ({"lags": 2}, "lags must be a whole number of at least 4"),
         ({"seasonal": 12}, "seasonal cannot be"),
         ({"restrictions": lambda alpha, beta: 0}, "only linear"),
         (

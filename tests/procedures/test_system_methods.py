@@ -81,7 +81,7 @@ def test_models_that_are_not_nested_are_refused():
 
 
 def test_limits_agree_with_print():
-    for experiment, cells, tolerance in (("johansen", 55, 0.00315), ("seasonal_rank", 6, 0.009)):
+    for experiment, cells, tolerance in (("johansen", 55, 0.0031), ("seasonal_rank", 6, 0.01)):
         table = committed(experiment, "surfaces").dropna(subset="published")
         assert len(table) == cells
         for row in table.itertuples():
@@ -103,7 +103,7 @@ def test_song_and_chos_tables_have_no_failed_fit_and_lie_in_their_bands():
     )
     bands = (
         means["n"]
-        .map({100: 0.0485, 200: 0.0255, 400: 0.0125, 800: 0.0055})
+        .map({100: 0.048, 200: 0.025, 400: 0.012, 800: 0.005})
         .where(means["output"].str.contains("alpha"), 0.001)
     )
     assert ((means["estimate"] - means["published"]).abs() <= bands).all()

@@ -48,6 +48,8 @@ def test_every_spelling_gives_the_same_figures(text):
         (PLAIN + "0.0,MEAN,0.5,1000", "Row 5 has the same keys as row 3"),
         (PLAIN.replace("090,1000", "090,0"), "Row 4 has 0 replications"),
         (PLAIN.replace("090,1000", "090,1.000"), "Row 4 has 1 replications"),
+        (PLAIN.replace("090,1000", "090,10.000"), "Row 4 has 10 replications"),
+        ("mean,value,rounding\n0,0.9,3", "Row 2 has a rounding of 3"),
         (PLAIN.replace("0.090", "(0.090)"), "Row 4 has the value"),
         (PLAIN.replace("0.090", "0.09O"), "Row 4 has the value"),
         (PLAIN + "2,0.5", "Row 5 has too few cells"),
@@ -115,3 +117,12 @@ def test_where_and_null_match_floats_to_rounding(project):
     assert not {0, 0.3} & set(grid)
     found = project.run(settings={"grid.mean": grid, "tables.moments": table}).table()
     assert found["mean"].tolist() == [grid[3], grid[6]]
+
+
+def test_a_rate_that_a_spreadsheet_saved_as_a_whole_number_does_not_agree_with_everything(compared):
+    compared.folder.joinpath("paper.csv").write_text("mean,value,replications\n0,1,1000\n1,1,1000")
+    table = {"kind": "rejection", "output": "average", "critical_value": 0, "published": "paper"}
+    assert compared.run(settings={"tables.moments": table}).table()["verdict"].tolist() == [
+        "differs",
+        "agrees",
+    ]

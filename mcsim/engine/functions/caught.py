@@ -22,7 +22,7 @@ from mcsim.engine.functions.user_code import is_users
 
 GENERATOR = "(generator)"
 
-_NUMBER = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?")
+_NUMBER = re.compile(r"\s*([-+]?\d[\d.,]*(e[-+]?\d+)?\s*)+")
 _MAX_MESSAGE_LENGTH, _MAX_KINDS = 300, 100
 
 

@@ -1,5 +1,7 @@
 """Tell when a user's function has changed, in the same way under every version of Python."""
 
+import argparse
+import array
 import ast
 import contextlib
 import dataclasses
@@ -10,6 +12,7 @@ import hashlib
 import importlib.util
 import inspect
 import numbers
+import random
 import re
 import sys
 import types
@@ -20,7 +23,13 @@ from typing import Any
 
 import numpy as np
 
-from mcsim.engine.functions.source_text import codes_in, definition_of, spelling, written_names
+from mcsim.engine.functions.source_text import (
+    codes_in,
+    definition_of,
+    filled_objects,
+    spelling,
+    written_names,
+)
 from mcsim.engine.functions.user_code import file_of, is_users, unwrapped
 from mcsim.engine.streams import digest
 
@@ -30,13 +39,19 @@ _LIBRARY_DEPTH = 2
 _BITS_KEPT = 36
 _GENERATED_METHOD = re.compile(r"__(init|new|repr|eq|hash|lt|le|gt|ge|setattr|delattr)__")
 _SEEDING = re.compile(r"(\w+_)?seed|default_rng|RandomState|random_state|Generator|Random|PRNGKey")
+_CLOCK = re.compile(r"(time|perf_counter|process_time|thread_time|monotonic)(_ns)?|default_timer|timeit|now")
 
 
 class Ingredients:
-    """A function's text, and that of the user's functions, classes and constants that it uses."""
+    """A function's text, and that of the user's functions, classes and constants that it uses.
+
+    `random_generators` are those among the constants.
+    """
 
     def __init__(self, function: Any) -> None:
+        self.random_generators: list[Any] = []
         self._found: list[Any] = []
+        self._buffers: set[int] = set()
         self._words: set[str] = set()
         self._seen: dict[int, Any] = {}
         self._add(function)
@@ -46,10 +61,14 @@ class Ingredients:
         """A hash that ignores comments, docstrings and layout."""
         return digest(self._found)[:16]
 
-    @property
+    @functools.cached_property
     def mentions_seeding(self) -> bool:
         """Whether the code names a way to start a random generator. That alone is no fault."""
         return any(map(_SEEDING.fullmatch, self._words))
+
+    @functools.cached_property
+    def mentions_clock(self) -> bool:
+        return any(map(_CLOCK.fullmatch, self._words))
 
     def _add(self, value: Any, depth: int = 0) -> None:
         """`depth` counts the libraries' objects that `value` lies inside."""
@@ -57,6 +76,10 @@ class Ingredients:
         if isinstance(value, enum.Enum):
             self._found.append(value.name)
             self._add(value.value, depth)
+        elif isinstance(value, np.ndarray) and id(value) in self._buffers:
+            self._found.append(value.shape)
+        elif isinstance(value, np.random.Generator | np.random.RandomState | random.Random):
+            self.random_generators.append(value)
         elif isinstance(value, float | np.ndarray | np.generic):
             self._add_array(np.asarray(value), depth)
         elif value is None or isinstance(value, int | str | bytes | range):
@@ -97,18 +120,21 @@ class Ingredients:
             for code in codes:
                 self._found += [code.co_code.hex(), code.co_names]
                 self._add_each([constant for constant in code.co_consts if not inspect.iscode(constant)])
-        names = sorted({name for code in codes for name in code.co_names if not name.startswith("__")})
+        names = sorted({name for code in codes for name in code.co_names if not _is_pythons(name)})
         keywords = [word for code in codes for c in code.co_consts if isinstance(c, tuple) for word in c]
         self._words.update(map(str, [*names, *keywords]))
         outer = {name: function.__globals__[name] for name in names if name in function.__globals__}
         for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
             with contextlib.suppress(ValueError):  # not assigned yet
                 outer[name] = cell.cell_contents
+        self._buffers.update(map(id, filled_objects(tree, outer)) if tree else ())
         for name, value in sorted(outer.items()):
             if inspect.ismodule(value) and is_users(file_of(value)):
                 self._add_each([vars(value)[inner] for inner in names if inner in vars(value)])
             elif name not in state:
                 self._add(value)
+            elif _is_users_class(type(value)):
+                self._add(type(value))
         self._add_each([function.__defaults__, function.__kwdefaults__])
 
 
@@ -116,7 +142,7 @@ def _contents(value: Any) -> list[Any] | None:
     """What a container, or a class or object of the user's, is made of. None for a library's object."""
     if isinstance(value, Mapping):
         return [part for pair in value.items() for part in pair]
-    if isinstance(value, list | tuple | deque):
+    if isinstance(value, list | tuple | deque | array.array):
         return list(value)
     if isinstance(value, functools.partial):
         return [value.func, value.args, value.keywords]
@@ -130,10 +156,14 @@ def _contents(value: Any) -> list[Any] | None:
         return [value.to_numpy(), *map(np.asarray, getattr(value, "axes", ()))]
     if isinstance(value, type):
         return _class_contents(value) if _is_users_class(value) else [value.__name__]
-    if _is_users_class(type(value)) or isinstance(value, types.SimpleNamespace):
+    if _is_users_class(type(value)) or isinstance(value, types.SimpleNamespace | argparse.Namespace):
         names = [*getattr(value, "__dict__", ()), *getattr(value, "__slots__", ())]
-        return [type(value), {name: getattr(value, name, None) for name in names if name[:2] != "__"}]
+        return [type(value), {name: getattr(value, name, None) for name in names if not _is_pythons(name)}]
     return None
+
+
+def _is_pythons(name: str) -> bool:
+    return name.startswith("__") and name.endswith("__")
 
 
 def _is_users_class(kind: type) -> bool:

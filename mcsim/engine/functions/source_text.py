@@ -10,7 +10,7 @@ from typing import Any
 
 Definition = ast.FunctionDef | ast.Lambda
 
-_CHANGING_METHODS = {"append", "extend", "setdefault", "update", "clear", "fill", "add", "pop"}
+_GROWING_METHODS = {"append", "extend", "setdefault"}
 # Fields that say nothing about what the code does.
 _UNSPELT = {"ctx", "kind", "type_comment", "type_ignores"}
 
@@ -52,20 +52,31 @@ def spelling(node: Any) -> Any:
 
 
 def written_names(tree: ast.AST) -> Iterator[str]:
-    """What a function itself changes, such as a buffer or a cache, is its state and not a constant."""
+    """What a function itself changes, such as a counter or a cache, is its state and not a constant."""
     for node in ast.walk(tree):
-        target: ast.AST | None = None
         if isinstance(node, ast.Global | ast.Nonlocal):
             yield from node.names
-        elif isinstance(node, ast.Subscript | ast.Attribute):
-            if isinstance(node.ctx, ast.Store) or getattr(node, "attr", "") in _CHANGING_METHODS:
-                target = node.value
-        elif isinstance(node, ast.keyword) and node.arg == "out":
-            target = node.value
-        while isinstance(target, ast.Subscript | ast.Attribute):
-            target = target.value
-        if isinstance(target, ast.Name):
-            yield target.id
+        elif isinstance(node, ast.Subscript | ast.Attribute) and isinstance(node.value, ast.Name):
+            is_grown = getattr(node, "attr", "") in _GROWING_METHODS
+            if is_grown or isinstance(node.ctx, ast.Store):
+                yield node.value.id
+
+
+def filled_objects(tree: ast.AST, names: dict[str, Any]) -> Iterator[Any]:
+    """What a function writes into, as with `out=BUFFER` or `WORK["y"][:] = y`, where `names` shows it."""
+    for node in ast.walk(tree):
+        is_stored = isinstance(node, ast.Subscript) and isinstance(node.ctx, ast.Store)
+        if is_stored or (isinstance(node, ast.keyword) and node.arg == "out"):
+            yield _object_at(node.value, names)  # type: ignore[attr-defined]
+
+
+def _object_at(node: ast.AST, names: dict[str, Any]) -> Any:
+    if isinstance(node, ast.Attribute):
+        return getattr(_object_at(node.value, names), "__dict__", {}).get(node.attr)
+    if isinstance(node, ast.Subscript):
+        whole = _object_at(node.value, names)
+        return whole.get(getattr(node.slice, "value", None)) if isinstance(whole, dict) else whole
+    return names.get(node.id) if isinstance(node, ast.Name) else None
 
 
 @functools.lru_cache(maxsize=16)

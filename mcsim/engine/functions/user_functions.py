@@ -15,6 +15,7 @@ from mcsim.core.errors import InputError
 from mcsim.core.plugin import Design, Outputs
 from mcsim.engine.functions.blockwise import is_blockwise
 from mcsim.engine.functions.caught import place
+from mcsim.engine.functions.code_revision import Ingredients
 from mcsim.engine.functions.outputs import named_outputs
 from mcsim.engine.functions.user_code import pack, unwrapped
 
@@ -48,6 +49,10 @@ class UserFunction:
         self.rng_by_name = is_generator and "rng" in names[1:]
         given = names[: self.leading - 1] if self.rng_by_name else names[: self.leading]
         self.parameters = {k: p for k, p in self.signature.parameters.items() if k not in (*given, "rng")}
+
+    @functools.cached_property
+    def ingredients(self) -> Ingredients:
+        return Ingredients(self.call)
 
     @functools.cached_property
     def packed(self) -> bytes:
@@ -103,11 +108,8 @@ def snapshot(sample: Any) -> Any:
 
 @dataclass(frozen=True)
 class UserDgp:
-    """`mentions_seeding` is whether the function's code names a way to start a random generator."""
-
     function: UserFunction
     arguments: dict[str, Any]
-    mentions_seeding: bool
 
     def draw(self, rng: np.random.Generator, size: int) -> Any:
         """An array, a tuple or dict of arrays, or a list of anything, with `size` samples.
@@ -150,7 +152,6 @@ class UserDgp:
 class UserMethod:
     function: UserFunction
     arguments: dict[str, Any]
-    mentions_seeding: bool
 
     @property
     def is_random(self) -> bool:

@@ -16,16 +16,17 @@ from mcsim.engine.work import Task, perform
 # Another processor rounds differently, and an iterative estimator may then stop a step apart.
 RELATIVE, ABSOLUTE = 1e-6, 1e-7
 
-_TIMING = re.compile(r"(\w+_)?(seconds|elapsed|runtime|time)(_\w+)?")
+_TIMING = re.compile(r"time|sec|elapsed|duration|clock|cpu|wall|(\b|_)[mnu]?s\b", re.IGNORECASE)
 _JITTERS, _ROUNDING_MARGIN = 8, 4
 
 
 def first_difference(task: Task, label: str, now: Rows, then: dict[str, Floats]) -> str | None:
     """Words for the first output in which `now`, the task's rows, is not `then`. Timings are passed over."""
+    has_clock = any(function.ingredients.mentions_clock for function in task.cell.functions)
     absent = np.full(now.count, np.nan)
     for name in dict.fromkeys([*then, *now.outputs]):
         new, old = now.outputs.get(name, absent), then.get(name, absent)
-        if _TIMING.fullmatch(name.casefold()) or np.isclose(new, old, RELATIVE, ABSOLUTE, True).all():
+        if (has_clock and _TIMING.search(name)) or np.isclose(new, old, RELATIVE, ABSOLUTE, True).all():
             continue
         slack = ABSOLUTE + _ROUNDING_MARGIN * _rounding_error(task, label, name, new)
         rows = np.flatnonzero(~np.isclose(new, old, RELATIVE, slack, True))

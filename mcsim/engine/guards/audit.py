@@ -1,8 +1,8 @@
 """Repeat a little of a task where it ran, to refuse functions that draw from anything but their stream."""
 
 import contextlib
+import pickle
 import random
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -26,9 +26,7 @@ DRAW_FROM_RNG = (
     "for np.random.normal(), pass random_state=rng to SciPy, and set no seed of your own."
 )
 
-# Quick methods repeat many replications, since one may well give the same discrete output by chance.
-_SECONDS, _MOST_REPEATED = 0.002, 64
-_SMALL_BLOCK, _FEWEST_ALIKE = 4, 8
+_SMALL_BLOCK, _FEWEST_ALIKE, _WINDOW = 4, 8, 10
 
 
 class UnsoundDraws(InputError):
@@ -40,32 +38,54 @@ class UnsoundDraws(InputError):
 
 
 def perform_audited(task: Task) -> Done:
-    """What workers run. A task in which a global random generator moved is always audited."""
-    if not task.cell.has_functions:
+    """What workers run. A task in which any other random generator moved is always audited."""
+    cell = task.cell
+    if not cell.has_functions:
         return replace(perform(task), environment=environment())
-    before = _global_state()
+    before = _global_state(), _own_states(cell)
     done = perform(task)
-    began = time.perf_counter()
-    if task.is_audited or _global_state() != before:
-        with catching(task.cell.filters):
-            _audit_generator(task.cell, task.start)
+    has_moved = (_global_state(), _own_states(cell)) != before
+    if task.repeats or has_moved:
+        with catching(cell.filters):
+            _audit_generator(cell, task.start)
         _audit_methods(task, done)
-        done = replace(done, auditing=time.perf_counter() - began)
+    if has_moved:
+        _audit_other_streams(task, done)
     return replace(done, environment=environment())
+
+
+def _audit_other_streams(task: Task, done: Done) -> None:
+    """A true/false output often repeats by chance, but a generator that is not started afresh from `rng` never
+    ends a replication where it ended it before. Libraries take numbers from the global one that they do not use,
+    so that counts only where no output could have shown it."""
+    cell, ends = task.cell, []
+    is_blind = any(
+        all((v % 1 == 0).all() for v in rows.outputs.values()) for rows in done.rows.values() if rows.outputs
+    )
+    with cell.functions[0].turn:
+        for _ in range(2):
+            perform(Task(cell, task.labels, task.start, task.start + 1))
+            ends.append((_own_states(cell), _global_state() if is_blind else None))
+    if ends[0] != ends[1]:
+        raise UnsoundDraws(
+            f"A function{located_at(cell.values)} draws from a global random generator or one of its own, so its "
+            f"results cannot be reproduced and could repeat. {DRAW_FROM_RNG}",
+            task.labels,
+        )
 
 
 def _audit_generator(cell: Cell, start: int) -> None:
     if not isinstance(cell.dgp, UserDgp):
         return
 
-    def values(rng: np.random.Generator) -> Floats:
-        samples = Samples(cell.dgp.draw(rng, _SMALL_BLOCK if cell.dgp.function.blockwise else 1))
-        return np.concatenate(samples.numbers())
+    def draw(rng: np.random.Generator) -> list[Floats]:
+        return Samples(cell.dgp.draw(rng, _SMALL_BLOCK if cell.dgp.function.blockwise else 1)).numbers()
 
     rng = cell.streams.samples(start)
-    first, state = values(rng), repr(rng.bit_generator.state)
+    samples = draw(rng)
+    first, state = np.concatenate(samples), _state_of(rng)
     with _globals_moved(cell):
-        again = values(cell.streams.samples(start))
+        again = np.concatenate(draw(cell.streams.samples(start)))
     if len(first) and len(again) and not _same(first, again):
         raise UnsoundDraws(
             f"The generator{located_at(cell.values)} gave two different samples from one random stream, so its "
@@ -73,12 +93,24 @@ def _audit_generator(cell: Cell, start: int) -> None:
             f"its own, or remembers earlier calls. {DRAW_FROM_RNG}",
             tuple(cell.methods),
         )
-    if len(np.unique(first)) < 2 and not _is_noise(first):
+    second = np.concatenate(draw(rng))
+    if not _same(first, second):
+        if (
+            len(samples) > 1
+            and all(_same(samples[0], other) for other in samples[1:])
+            and _is_noise(samples[0])
+        ):
+            raise UnsoundDraws(
+                f"The generator{located_at(cell.values)} repeats one sample throughout its block. {DRAW_FROM_RNG} "
+                "Draw `size` samples.",
+                tuple(cell.methods),
+            )
         return
-    is_frozen = _same(first, values(rng)) and repr(rng.bit_generator.state) == state
+    if _state_of(rng) != state or (len(np.unique(first)) < 2 and not _is_noise(first)):
+        return
     # A fixed sample is a sound design for a method that draws, and a plain constant is no draw at all.
     is_pointless = _is_noise(first) and not any(method.is_random for method in cell.methods.values())
-    if is_frozen and (cell.dgp.mentions_seeding or is_pointless):
+    if cell.dgp.function.ingredients.mentions_seeding or is_pointless:
         raise UnsoundDraws(
             f"The generator{located_at(cell.values)} ignores `rng` and gives the same random sample in every "
             f"call, so its replications would repeat. {DRAW_FROM_RNG} Build any fixed design outside the function.",
@@ -93,8 +125,7 @@ def _audit_methods(task: Task, done: Done) -> None:
         return
     # Starting one later also shows up a block-wise method whose results depend on the rest of its block.
     start = min(task.start + 1, task.stop - 1)
-    count = int(np.clip(_SECONDS / max(done.total, 1e-9), 1, _MOST_REPEATED))
-    repeated = Task(cell, labels, start, min(start + count, task.stop))
+    repeated = Task(cell, labels, start, min(start + max(task.repeats, 1), task.stop))
     with _globals_moved(cell):
         again = perform(repeated).rows
     for label, now in again.items():
@@ -109,7 +140,7 @@ def _audit_methods(task: Task, done: Done) -> None:
                 f"{DRAW_FROM_RNG} An output that is a timing needs `seconds` in its name.",
                 (label,),
             )
-        if cell.methods[label].mentions_seeding and _is_one_draw(done.rows[label]):
+        if cell.methods[label].function.ingredients.mentions_seeding and _is_one_draw(done.rows[label]):
             raise UnsoundDraws(
                 f"Method {label!r}{located_at(cell.values)} gives the same random outputs in every replication. "
                 f"{DRAW_FROM_RNG}",
@@ -125,12 +156,17 @@ def _same(one: Floats, other: Floats) -> bool:
 
 
 def _is_noise(values: Floats) -> bool:
-    """Whether numbers look drawn from a continuous distribution: many are no fractions, and they jump about."""
-    some = values[np.isfinite(values)]
-    some = some[:: len(some) // 64 + 1]
-    steps = np.diff(some)
-    has_turns = len(some) < 4 or np.count_nonzero(steps[1:] * steps[:-1] < 0) > len(some) / 8
-    return bool(has_turns) and sum(map(is_irrational, some.tolist())) > len(some) / 8
+    """Whether numbers look drawn from a continuous distribution: many are no fractions, and unlike those of a
+    trend or a wave, they do not follow from their predecessors."""
+    finite = values[np.isfinite(values)]
+    some = finite[:: len(finite) // 64 + 1].tolist()
+    if sum(map(is_irrational, some)) <= len(some) / 8:
+        return False
+    if len(finite) < 2 * _WINDOW:
+        return len(finite) < 3 or not np.allclose(np.diff(finite, 2), 0)
+    windows = np.lib.stride_tricks.sliding_window_view(np.diff(finite[:1000]), _WINDOW)
+    spreads = np.linalg.svd(windows - windows.mean(axis=0), compute_uv=False)
+    return bool(spreads[-2] > 1e-4 * spreads[0] > 1e-16 * np.abs(finite).max())
 
 
 def is_irrational(value: float) -> bool:
@@ -145,6 +181,16 @@ def _is_one_draw(rows: Rows) -> bool:
     return any(1e-8 < abs(values[0]) < np.inf and is_irrational(float(values[0])) for values in outputs)
 
 
+def _state_of(generator: Any) -> bytes:
+    return pickle.dumps(
+        generator.bit_generator.state if isinstance(generator, np.random.Generator) else generator
+    )
+
+
+def _own_states(cell: Cell) -> list[bytes]:
+    return [_state_of(each) for function in cell.functions for each in function.ingredients.random_generators]
+
+
 def _global_state() -> tuple[Any, ...]:
     state: Any = np.random.get_state()  # noqa: NPY002
     return random.getstate(), state[1].tobytes(), state[2:]
@@ -153,7 +199,7 @@ def _global_state() -> tuple[Any, ...]:
 @contextlib.contextmanager
 def _globals_moved(cell: Cell) -> Iterator[None]:
     """Move the global generators on for a while, since some other function may keep resetting them."""
-    with cell.functions[0].function.turn:
+    with cell.functions[0].turn:
         python, numpy = random.getstate(), np.random.get_state()  # noqa: NPY002
         random.random()
         np.random.random(3)  # noqa: NPY002

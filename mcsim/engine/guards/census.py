@@ -6,10 +6,10 @@ import numpy as np
 
 from mcsim.engine.functions.caught import catching
 from mcsim.engine.grid import located_at
-from mcsim.engine.guards.audit import DRAW_FROM_RNG, UnsoundDraws, is_irrational
+from mcsim.engine.guards.audit import DRAW_FROM_RNG, UnsoundDraws
 from mcsim.engine.work import Cell, Done, generate
 
-_FEWEST_PAIRS, _SAMPLES_INSPECTED, _FEWEST_VARYING = 5, 32, 4
+_FEWEST_PAIRS, _SAMPLES_INSPECTED, _FEWEST_DISTINCT = 5, 128, 4
 # Repeats are tolerated until they would add this share to the variance of an estimate.
 _TOLERATED = 0.1
 
@@ -42,7 +42,7 @@ class Census:
 
 
 def _is_continuous(cell: Cell) -> bool:
-    """Whether each new sample brings new numbers, where discrete data would only rearrange the same ones."""
+    """Whether each new sample brings new numbers to some of its places, where discrete data would reuse a few."""
     with catching(cell.filters):
         samples = [
             one for _, run in generate(cell, 0, _SAMPLES_INSPECTED) for one in run.numbers() if len(one)
@@ -51,7 +51,6 @@ def _is_continuous(cell: Cell) -> bool:
         return False
     length = min(map(len, samples))
     distinct = np.unique([one[:length] for one in samples], axis=0)
-    varying = distinct[:, np.ptp(distinct, axis=0) > 0]
-    if varying.shape[1] < _FEWEST_VARYING or len(np.unique(varying)) < 0.9 * varying.size:
-        return False
-    return any(map(is_irrational, varying[np.isfinite(varying)][:_SAMPLES_INSPECTED].tolist()))
+    novelty = (1 + np.count_nonzero(np.diff(np.sort(distinct, axis=0), axis=0), axis=0)) / len(distinct)
+    is_fractional = (distinct % 1 != 0).any(axis=0)
+    return len(distinct) >= _FEWEST_DISTINCT and int(((novelty > 0.85) & is_fractional).sum()) >= 2

@@ -1,22 +1,25 @@
 """Compute a few stored replications again, to notice what no recipe holds: libraries, data files, state."""
 
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from mcsim.core.arrays import Floats
 from mcsim.engine.backends import Pool
 from mcsim.engine.grid import located_at, spread_out
 from mcsim.engine.guards.agreement import first_difference
+from mcsim.engine.guards.audit import is_irrational
 from mcsim.engine.rows import Rows
 from mcsim.engine.storage.manifest import environment, version_changes
 from mcsim.engine.storage.parts import DamagedPart
 from mcsim.engine.storage.store import Store
-from mcsim.engine.streams import BATCH
 from mcsim.engine.work import Cell, Task
 
-# The check takes this long, or this share of the work that is left if that is more.
+# Each method's check takes this long, or this share of the work that is left if that is more.
 _SECONDS, _SHARE = 0.2, 0.01
-_QUICK_SECONDS = 0.001
+# A change shows at once in a continuous output, but only now and then in a true/false one.
+_FEWEST_ROWS, _CONTINUOUS_ROWS, _MOST_ROWS, _CELLS_WANTED = 2, 8, 512, 4
 
 
 @dataclass(frozen=True)
@@ -40,31 +43,36 @@ def could_drift(store: Store, cells: list[Cell], is_remote: bool) -> bool:
 
 def drifts(store: Store, cells: list[Cell], pool: Pool, rows_left: int) -> Iterator[Drift]:
     """At most one for each method. Every method is tried, in as many cells as the time allows."""
-    tried: set[str] = set()
-    drifted: set[str] = set()
-    began, allowed, count = None, _SECONDS, 2
-    for cell in spread_out(cells):
-        for label in cell.methods:
-            is_late = began is not None and time.monotonic() - began > allowed
-            if label in drifted or (is_late and label in tried):
-                continue
+    for label in store.plan.methods:
+        count, deadline = _FEWEST_ROWS, math.inf
+        own = [
+            cell for cell in spread_out(cells) if label in cell.methods and store.holds_any(label, cell.key)
+        ]
+        # The first cell comes twice: once to start the workers, compile and find the pace, and once in earnest.
+        for cell in [*own[:1], *own]:
             try:
                 start, then = store.first_rows(label, cell.key, count)
             except DamagedPart:
                 continue
-            if not then.count:
-                continue
             task = Task(cell, (label,), start, start + then.count)
             [done] = pool.map([task])
-            if began is None:  # The first task also pays for starting workers and compiling.
-                began = time.monotonic()
-            else:
-                allowed = max(_SECONDS, _SHARE * done.total * rows_left)
-            count = BATCH if done.total < _QUICK_SECONDS else 2
-            tried.add(label)
             if drift := _drift(task, done.rows[label], then, store, done.environment):
-                drifted.add(label)
                 yield drift
+                break
+            allowed = max(_SECONDS, _SHARE * done.total * rows_left / len(cell.methods))
+            deadline = min(deadline, time.monotonic() + allowed)
+            count = int(
+                min(max(allowed / min(len(own), _CELLS_WANTED) / done.total, _FEWEST_ROWS), _MOST_ROWS)
+            )
+            if any(map(_is_continuous, then.outputs.values())):
+                count = min(count, _CONTINUOUS_ROWS)
+            if time.monotonic() > deadline:
+                break
+
+
+def _is_continuous(values: Floats) -> bool:
+    first = values[:2].tolist()
+    return len(set(first)) == 2 and all(math.isfinite(value) and is_irrational(value) for value in first)
 
 
 def _drift(task: Task, now: Rows, then: Rows, store: Store, present: dict[str, object]) -> Drift | None:

@@ -129,11 +129,21 @@ def inherit(folder: Path, plan: Plan, discard: Discard) -> Inheritance:
     any_recipe = plan.recipe(next(iter(plan.methods)))
     if found := [change for recipe in kept.values() for change in shared_changes(recipe, any_recipe)]:
         raise refusal(folder, found)
-    donors = {}
-    for label in (label for label in plan.methods if label not in discard.labels):
-        fitting = [old for old in kept if not method_changes(label, kept[old], plan.recipe(label))]
+    own = [
+        label
+        for label in plan.methods
+        if label in kept and not method_changes(label, kept[label], plan.recipe(label))
+    ]
+    # Only a label that has just been given up passes its draws on, since a hash cannot see all of a function.
+    given_up = [
+        label for label in (stored.plan.methods if stored else ()) if label in kept and label not in own
+    ]
+    donors = {label: label for label in own}
+    for label in (label for label in plan.methods if label not in (*own, *discard.labels)):
+        fitting = [old for old in given_up if not method_changes(label, kept[old], plan.recipe(label))]
         if fitting:
-            donors[label] = min(fitting, key=lambda old: (old != label, old not in plan.methods))
+            donors[label] = fitting[0]
+            given_up.remove(fitting[0])
     # Draws may give up their label only if they live on under another.
     edited = [label for label in plan.methods if label in kept and label not in donors.values()]
     if edited:

@@ -25,7 +25,16 @@ def method_changes(label: str, old: Recipe, new: Recipe) -> list[str]:
         values = _former_values(key, old, new)
         if len(values) == 2 and values[0] != values[1] and not found:
             found.append(f"methods.{label}.{key} was {values[1]} beside the generator's {values[0]}")
+        elif values and not _fits(values[0], new.grid[key]):
+            found.append(
+                f"{key} was {json.dumps(values[0])}, which the new grid.{key} needs among its values"
+            )
     return found
+
+
+def _fits(value: Any, column: str) -> bool:
+    kinds = {"bool": (bool,), "int": (int,), "float": (int, float)}
+    return value is None or column == "text" or type(value) in kinds[column]
 
 
 def former_grid(old: Recipe, new: Recipe) -> dict[str, Any]:
@@ -55,21 +64,22 @@ def _component_changes(place: str, old: Component, new: Component, old_grid: dic
         is_new_axis = key in new.from_grid and key not in old_grid and key in (new.defaults | old.parameters)
         before, after = _setting(old, key), _setting(new, key)
         if key == INPUT_FILES:
-            found += _input_changes(place, old.parameters.get(key, {}), new.parameters.get(key, {}))
+            # Release 1.0.0 passed a function its own argument `inputs`, and hashed no file.
+            if key in old.parameters or "inputs" not in old.parameters:
+                found += _input_changes(place, old.parameters.get(key, {}), new.parameters.get(key, {}))
         elif before != after and not is_new_axis:
             found.append(f"{place}.{key} was {before} and is now {after}")
     return found
 
 
 def _input_changes(place: str, old: dict[str, str], new: dict[str, str]) -> list[str]:
-    """Files may be renamed, and further ones declared, so long as the stored content is still there."""
-    return [
-        f"the input {name} of {place} has changed"
-        if name in new
-        else f"{name} is no longer an input of {place}"
-        for name, content in old.items()
-        if (new[name] != content if name in new else content not in new.values())
+    """A file may be renamed, but not changed, added or dropped."""
+    if list(old.values()) == list(new.values()) or old == new:
+        return []
+    edited = [
+        f"the input {name} of {place} has changed" for name in old if new.get(name, old[name]) != old[name]
     ]
+    return edited or [f"the inputs of {place} were {list(old)} and are now {list(new)}"]
 
 
 def _setting(component: Component, key: str) -> str:

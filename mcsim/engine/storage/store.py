@@ -122,11 +122,12 @@ class Store:
                 found[kind] = earlier._replace(replications=earlier.replications + count)
         return list(found.values())
 
+    def holds_any(self, label: str, cell_key: str) -> bool:
+        return bool(self._segments.get((label, cell_key)))
+
     def first_rows(self, label: str, cell_key: str, count: int) -> tuple[int, Rows]:
         """The earliest stored replication of a cell, and up to `count` rows from there."""
-        segment = min(self._segments.get((label, cell_key), ()), key=lambda each: each.start, default=None)
-        if segment is None:
-            return 0, Rows(0)
+        segment = min(self._segments[label, cell_key], key=lambda each: each.start)
         table = read_columns(segment, ["status", *self.outputs[label]]).slice(0, count)
         failures = {row: status for row, status in enumerate(table["status"].to_pylist()) if status != "ok"}
         outputs = {name: table[name].to_numpy() for name in table.column_names if name != "status"}
