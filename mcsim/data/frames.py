@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
+from mcsim.data.row_labels import check_labels, period_name
 
 # A series, or a table with a row for each period.
 Data: TypeAlias = ArrayLike | pd.Series | pd.DataFrame
@@ -37,7 +38,7 @@ def as_frame(data: Any, name: str) -> pd.DataFrame:
     names = [str(column) for column in frame.columns]
     if repeated := [column for column in names if names.count(column) > 1]:
         raise InputError(f"Column {repeated[0]!r} appears twice in {name}. Drop or rename one.")
-    _check_order(frame.index, name)
+    check_labels(frame.index, name)
     if not all(isinstance(dtype, np.dtype) and dtype.kind in "fiub" for dtype in frame.dtypes):
         columns = [_as_numbers(frame.iloc[:, j], column) for j, column in enumerate(names)]
         frame = pd.DataFrame(np.column_stack(columns), index=frame.index)
@@ -121,12 +122,6 @@ def position_of(index: pd.Index, date: Any) -> int:
     return int(rows[0])
 
 
-def period_name(label: Any) -> str:
-    if isinstance(label, pd.Timestamp) and label == label.normalize():
-        return str(label.date())
-    return str(label)
-
-
 def row_name(index: pd.Index, position: int) -> str:
     if index.equals(pd.RangeIndex(len(index))):
         return f"row {position} (counting from 0)"
@@ -140,18 +135,6 @@ def span_of(index: pd.Index) -> str:
 def sample_fact(index: pd.Index) -> str:
     """The sample, as every summary states it."""
     return f"{span_of(index)} ({len(index):,} observations)"
-
-
-def _check_order(index: pd.Index, name: str) -> None:
-    is_dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
-    if is_dated and not (index.is_monotonic_increasing and index.is_unique):
-        raise InputError(f"The dates of {name} are not in increasing order. Sort them and drop repeats.")
-    if isinstance(index, pd.PeriodIndex) and index.freqstr[0] in "YQM":
-        steps = np.diff(index.asi8)
-        if len(gaps := np.flatnonzero(steps > steps.min(initial=2**62))):
-            raise InputError(
-                f"{name} has a gap after {index[gaps[0]]}. Fill it, or choose a sample without it."
-            )
 
 
 def _as_numbers(column: pd.Series, name: str) -> Floats:

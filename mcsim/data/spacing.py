@@ -62,19 +62,12 @@ def check_spacing(index: pd.Index, line_of: Callable[[int], int]) -> None:
         if (steps != usual).any():
             warn("The times are not evenly spaced. The observations were taken as consecutive.")
         return
-    if is_working_days(index):
-        days = index.asi8.astype("M8[D]")
-        skipped = np.busday_count(days[:-1] + np.timedelta64(1, "D"), days[1:], weekmask=_weekmask(index))
-        gaps = skipped > _LONGEST_HOLIDAY
-        if skipped.any() and not gaps.any():
-            warn(
-                f"Working days without data were taken as holidays: {skipped.sum():,} in all, the first "
-                f"after {index[np.flatnonzero(skipped)[0]]}."
-            )
-    elif getattr(index, "freqstr", "") == "D":  # A holiday may move a weekly observation by a day or two.
-        gaps = np.abs(steps - usual) >= usual / 2
-    else:
-        gaps = steps != usual
+    gaps = gaps_in(index)
+    if is_working_days(index) and not gaps.any() and (skipped := _skipped_working_days(index)).any():
+        warn(
+            f"Working days without data were taken as holidays: {skipped.sum():,} in all, the first "
+            f"after {index[np.flatnonzero(skipped)[0]]}."
+        )
     if gaps.any():
         i = int(np.flatnonzero(gaps)[0])
         problem = "a gap" if steps[i] > usual else "an uneven step"
@@ -83,6 +76,44 @@ def check_spacing(index: pd.Index, line_of: Callable[[int], int]) -> None:
             f"The dates have {problem} from {index[i]} (row {line_of(i)}) to {index[i + 1]} (row "
             f"{line_of(i + 1)}){missing}. Mend the file, or set start or end to keep one side of it."
         )
+
+
+def gaps_in(index: pd.Index) -> NDArray[np.bool_]:
+    """Which steps between sorted periods or numbers differ from the usual one, by more than a holiday."""
+    if is_working_days(index):
+        return _skipped_working_days(index) > _LONGEST_HOLIDAY
+    steps = np.diff(_ticks(index))
+    usual = _usual(steps, 1)
+    if getattr(index, "freqstr", "") == "D":  # A holiday may move a weekly observation by a day or two.
+        return np.abs(steps - usual) >= usual / 2
+    return steps != usual
+
+
+def missing_times(index: pd.DatetimeIndex) -> NDArray[np.bool_]:
+    """Which steps between sorted times within the day skip a time that is usually observed. Nights, lunch
+    breaks and weekends do not, and irregular times skip nothing."""
+    steps = np.diff(index.asi8)
+    usual = _usual(steps, 1)
+    if np.mean(steps == usual) < 0.5 or (steps < usual).any():
+        return np.zeros(len(steps), dtype=bool)
+    local, step = index.tz_localize(None), pd.Timedelta(usual, index.unit)
+    clock, day = local - local.normalize(), pd.Timedelta(days=1)
+    counts = clock.value_counts()
+    usual_times = counts.index[counts >= counts.max() / 2]
+    starts_while_open = ((clock[:-1] + step) % day).isin(usual_times)
+    ends_while_open = ((clock[1:] - step) % day).isin(usual_times)
+    gaps = (steps > usual) & starts_while_open & ends_while_open
+    if local[-1] - local[0] < 2 * day:  # Too short to show which times are usual.
+        gaps |= steps == 2 * usual
+    if not _weekmask(local).all():  # A market that is open round the clock still closes for whole days.
+        gaps &= local[1:] - local[:-1] < day
+    # Trades in a busy market come at nearly every tick of the clock, but miss far too many to be regular.
+    return gaps if gaps.mean() <= 0.1 else np.zeros_like(gaps)
+
+
+def _skipped_working_days(index: pd.PeriodIndex) -> NDArray[np.int64]:
+    days = index.asi8.astype("M8[D]")
+    return np.busday_count(days[:-1] + np.timedelta64(1, "D"), days[1:], weekmask=_weekmask(index))
 
 
 def _ticks(index: pd.Index) -> NDArray[np.int64]:
@@ -94,7 +125,7 @@ def _usual(steps: NDArray, default: int) -> int:
     return int(values[counts.argmax()]) if len(values) else default
 
 
-def _weekmask(index: pd.PeriodIndex) -> NDArray[np.bool_]:
+def _weekmask(index: pd.PeriodIndex | pd.DatetimeIndex) -> NDArray[np.bool_]:
     """The days of the week that are usually observed, Monday first."""
     counts = np.bincount(index.day_of_week, minlength=7)
     return counts > counts.max() / 4

@@ -96,7 +96,7 @@ def _date_cells(table: Table, j: int, is_named: bool) -> tuple[Sequence[Cell] | 
         are_years = is_named or (_counts(known) and known.min() >= 1500)
         years = [cell if np.isnan(year) else year for cell, year in zip(cells, values.tolist(), strict=True)]
         return years if are_years else None, {j}
-    respelt = _decimal_years(values) or _compact(cells) or _numbered_parts(cells, known)
+    respelt = spelt_as_dates(cells, values)
     if respelt and (is_hinted or _is_regular(respelt)):
         return respelt, {j}
     if is_named and len(known) == len(values) and known.min() > 3000 and known.max() < 80000:
@@ -104,6 +104,11 @@ def _date_cells(table: Table, j: int, is_named: bool) -> tuple[Sequence[Cell] | 
         warn(f"Column {table.title(j)!r} was read as Excel's day numbers: {known[0]:g} is {days[0][:10]}.")
         return days, {j}
     return None, set()
+
+
+def spelt_as_dates(cells: Sequence[Cell], values: Floats) -> list[Cell] | None:
+    """Numbers such as 1974.25, 197401 and 1974.1 as the dates that they may stand for."""
+    return _decimal_years(values) or _compact(cells) or _numbered_parts(cells, values[~np.isnan(values)])
 
 
 def _with_subperiods(table: Table, j: int, is_hinted: bool) -> tuple[list[Cell], set[int]] | None:
