@@ -12,6 +12,9 @@ from mcsim.systems.model import Fit
 # From a batch of samples to a value, or a row of values, for each; nan where it fails.
 Statistic = Callable[[Floats], Floats]
 
+# Rounding can put a unit root this far above 1.
+ROOT_TOLERANCE = 1e-5
+
 _BATCH, _BATCH_VALUES = 64, 2_000_000
 
 
@@ -24,8 +27,13 @@ def lag_matrices(fit: Fit) -> Floats:
     return np.einsum("jic,cl,cv->jliv", weights, regressors.taps[:, 1:], reads)
 
 
+def largest_roots(fit: Fit) -> Floats:
+    """The modulus of each regime's largest root."""
+    return np.array([np.abs(companion_roots(lags)[0]) for lags in lag_matrices(fit)])
+
+
 def largest_root(fit: Fit) -> float:
-    return max(float(np.abs(companion_roots(lags)[0])) for lags in lag_matrices(fit))
+    return float(largest_roots(fit).max())
 
 
 def bootstrap(

@@ -109,13 +109,21 @@ def likelihood_ratios(
 
 def ratio_near(fit: Fit, general: Model, sample: Floats) -> Callable[[Floats], Floats]:
     """The statistic for bootstrap samples like the restricted fit's own. `sample` is the general model's."""
+    refit = ratios_and_fits_near(fit, general, sample)
+    return lambda samples: refit(samples)[0]
+
+
+def ratios_and_fits_near(
+    fit: Fit, general: Model, sample: Floats
+) -> Callable[[Floats], tuple[Floats, Estimates]]:
+    """As `ratio_near`, but the function also returns the restricted estimates."""
     restricted, general = fit.model.with_precision(False), general.with_precision(False)
     warm = fit.estimates.systems, _start_from(fit, general, check_comparable(restricted, general))
     earlier = sample[: len(sample) - len(fit.sample)]
 
-    def ratios(samples: Floats) -> Floats:
+    def ratios(samples: Floats) -> tuple[Floats, Estimates]:
         samples = np.concatenate([np.tile(earlier, (len(samples), 1, 1)), samples], axis=1)
-        return likelihood_ratios(restricted, general, samples, warm)[0]
+        return likelihood_ratios(restricted, general, samples, warm)
 
     return ratios
 

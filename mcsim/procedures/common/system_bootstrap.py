@@ -10,7 +10,7 @@ from mcsim.core.errors import RunError
 from mcsim.core.progress import Advance
 from mcsim.core.random import resolve_rng
 from mcsim.procedures.common.options import Resampled
-from mcsim.systems.bootstrap import Statistic, bootstrap, largest_root
+from mcsim.systems.bootstrap import ROOT_TOLERANCE, Statistic, bootstrap, largest_root
 from mcsim.systems.model import Fit
 
 
@@ -35,7 +35,7 @@ class SystemBootstrap:
 
     def run(self, fit: Fit, statistic: Statistic, advance: Advance = lambda amount: None) -> Floats:
         """The statistic, along the last axis, in those samples from `fit` in which it could be computed."""
-        if (root := largest_root(fit)) > 1 + 1e-5:
+        if (root := largest_root(fit)) > 1 + ROOT_TOLERANCE:
             self.caveats.append(
                 f"The model that the bootstrap draws from is explosive, with a root of modulus {root:.4f}, "
                 "so its p-value may mislead. Check the rank, the lags and the length of each regime."

@@ -3,7 +3,8 @@
 from typing import Any, Literal
 
 from mcsim.core.declaration import REQUIRED, Command, Options, Procedure, option
-from mcsim.procedures.common.options import Fitting, Hypothesis, QuarterlySystem, RankLevel, Resampled
+from mcsim.procedures.common.options import Fitting, Hypothesis, QuarterlySystem, RankLevel
+from mcsim.procedures.vecm.options import LrOptions
 from mcsim.systems.choices import MAX_TRENDS, Dummies
 
 Estimator = Literal["joint", "separate"]
@@ -29,11 +30,11 @@ class SeasonalOptions(Hypothesis, SeasonalModel):
     )
 
 
-class SimulatedLrOptions(Resampled, SeasonalModel):
+class SimulatedLrOptions(LrOptions, SeasonalModel):
     pass
 
 
-class SeasonalCommandOptions(Resampled, RankLevel, SeasonalOptions):
+class SeasonalCommandOptions(LrOptions, RankLevel, SeasonalOptions):
     pass
 
 

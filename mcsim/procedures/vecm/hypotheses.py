@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from mcsim.core.errors import InputError, RunError, warn
 from mcsim.core.random import resolve_rng
-from mcsim.procedures.common.options import Resampled
 from mcsim.procedures.common.result import Result
 from mcsim.procedures.vecm.likelihood_ratio import lr_test
+from mcsim.procedures.vecm.options import LrOptions
 from mcsim.procedures.vecm.result import fit_vecm
 
 
@@ -38,10 +38,12 @@ def fit_and_test(
     **options: Any,
 ) -> tuple[Any, dict[str, Result]]:
     """`options` are those of `fit_model` and of `lr_test`."""
-    testing = {name: options.pop(name) for name in Resampled.declared() if name in options}
+    testing = {name: options.pop(name) for name in LrOptions.declared() if name in options}
     # One seed serves all the bootstraps, so that one number repeats them.
     testing["rng"] = resolve_rng(testing.get("rng"))[1]
-    if Resampled.checked(testing).draws and not (restrictions or breaks):
+    resampling = LrOptions.checked(testing)
+    resampling.check_draws()
+    if resampling.draws and not (restrictions or breaks):
         warn("With no restriction and no break there is nothing to test, so nothing was bootstrapped.")
 
     @functools.cache

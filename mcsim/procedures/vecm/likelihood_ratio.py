@@ -9,35 +9,41 @@ import pandas as pd
 from mcsim.core.declaration import documented
 from mcsim.core.errors import InputError, warn
 from mcsim.core.progress import progress
-from mcsim.core.pvalues import bootstrap_critical_values
 from mcsim.core.random import Seed
 from mcsim.procedures.common.chi_square import ChiSquareTest, chi_square_fields
-from mcsim.procedures.common.options import Resampled
 from mcsim.procedures.common.result import HypothesisTest
 from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_fit import SystemFit
-from mcsim.procedures.vecm.compute import bootstrap_ratio
+from mcsim.procedures.vecm.compute import bootstrap_ratio, double_bootstrap_ratio
+from mcsim.procedures.vecm.options import LrOptions
 from mcsim.systems.choices import Resampling
 from mcsim.systems.likelihood_ratio import SHORTFALL, embed, ratio_near
 from mcsim.systems.model import Fit
 from mcsim.systems.nonlinear import fit_model
 
+_TOO_FEW_DRAWS = (
+    "With these draws the double bootstrap could not reject at the 5% level, however large the statistic. "
+    "Raise draws."
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LikelihoodRatioTest(ChiSquareTest):
     """`pvalue` is the chi-square one. `bootstrap_pvalue` and `bootstrap_critical_values` are None unless
-    there are `draws`, which `seed` repeats."""
+    there are `draws`, which `seed` repeats. With `double` they are those of the fast double bootstrap."""
 
     bootstrap_pvalue: float | None
     bootstrap_critical_values: dict[float, float] | None
     draws: int
+    double: bool
     seed: int | None
 
     def _rows(self) -> list[HypothesisTest]:
         if self.bootstrap_pvalue is None or self.bootstrap_critical_values is None:
             return super()._rows()
+        name = "Double bootstrap" if self.double else "Bootstrap"
         row = HypothesisTest(
-            "Bootstrap", self.null, self.statistic, self.bootstrap_pvalue, self.bootstrap_critical_values
+            name, self.null, self.statistic, self.bootstrap_pvalue, self.bootstrap_critical_values
         )
         return [*super()._rows(), row]
 
@@ -46,9 +52,15 @@ class LikelihoodRatioTest(ChiSquareTest):
         return super().to_frame().assign(df=self.df, **extra)
 
 
-@documented(Resampled)
+@documented(LrOptions)
 def lr_test(
-    restricted: SystemFit, general: SystemFit, *, draws: int = 0, errors: Resampling = "iid", rng: Seed = None
+    restricted: SystemFit,
+    general: SystemFit,
+    *,
+    draws: int = 0,
+    errors: Resampling = "iid",
+    double: bool = False,
+    rng: Seed = None,
 ) -> LikelihoodRatioTest:
     """The likelihood-ratio test of one fit against a more general fit of the same data and rank.
 
@@ -64,7 +76,7 @@ def lr_test(
         A `LikelihoodRatioTest`, with the chi-square p-value and any from the bootstrap.
 
     References:
-        Boswijk and Doornik (2003); P. R. Hansen (2001).
+        Boswijk and Doornik (2003); P. R. Hansen (2001); Davidson and MacKinnon (2007), for `double`.
 
     Examples:
         >>> data = mcsim.read_data("danish", columns=["LRM", "LRY", "IBO", "IDE"])
@@ -73,7 +85,9 @@ def lr_test(
         >>> test.df, round(test.pvalue, 2)
         (1, 0.88)
     """
-    resampling = SystemBootstrap.of(Resampled.checked(locals()))
+    options = LrOptions.checked(locals())
+    options.check_draws()
+    resampling = SystemBootstrap.of(options)
     _check_same_data(restricted, general)
     null, other = _compared(restricted, general)
     start, df = embed(null, other.model, other.sample), other.n_parameters - null.n_parameters
@@ -86,16 +100,23 @@ def lr_test(
         other = fit_model(other.model, other.sample, start)
     statistic = max(2 * float(other.estimates.loglik - null.estimates.loglik), 0.0)
     pvalue, critical_values = None, None
-    notes = ["The chi-square test rejects too often in short samples or regimes, at times far too often."]
     if resampling.draws:
-        ratio = ratio_near(null, other.model, other.sample)
         with progress("Bootstrapping the likelihood ratio", resampling.draws) as advance:
-            found = bootstrap_ratio(restricted._fit, ratio, statistic, resampling, advance)
-        pvalue, critical_values = found.pvalue, bootstrap_critical_values(found.draws)
+            if options.double:
+                # Each draw is refitted and drawn from, so a fit of one frequency serves as it stands.
+                found = double_bootstrap_ratio(
+                    null, other.model, other.sample, statistic, resampling, advance
+                )
+            else:
+                ratio = ratio_near(null, other.model, other.sample)
+                found = bootstrap_ratio(restricted._fit, ratio, statistic, resampling, advance)
+        pvalue, critical_values = found
         for caveat in resampling.caveats:
             warn(caveat)
-    else:
-        notes[0] += " Confirm a rejection with the bootstrap: set draws."
+    notes = [_advice(options)]
+    if options.double and critical_values and np.isinf(critical_values[0.05]):
+        notes.append(_TOO_FEW_DRAWS)
+        warn(_TOO_FEW_DRAWS)
     facts = {key: general._data.facts()[key] for key in ("Variables", "Sample")}
     for name, fit in (("Restricted", null), ("General", other)):
         facts[name] = f"log-likelihood {fit.estimates.loglik:.4f}, {fit.n_parameters} free parameters"
@@ -108,8 +129,20 @@ def lr_test(
         bootstrap_pvalue=pvalue,
         bootstrap_critical_values=critical_values,
         draws=resampling.draws,
+        double=options.double,
         seed=resampling.seed,
     )
+
+
+def _advice(options: LrOptions) -> str:
+    note = "The chi-square test rejects too often in short samples or regimes, at times far too often."
+    if not options.draws:
+        return (
+            f"{note} Confirm a rejection with the bootstrap: set draws, and double too if a regime is short."
+        )
+    if not options.double:
+        return f"{note} Where a regime is short the bootstrap does too, though less: set double."
+    return note
 
 
 def _check_same_data(restricted: Any, general: Any) -> None:

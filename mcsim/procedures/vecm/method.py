@@ -15,7 +15,7 @@ from mcsim.procedures.common.method import takes
 from mcsim.procedures.common.options import Hypothesis, QuarterlySystem
 from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_methods import FittingMethod
-from mcsim.procedures.vecm.compute import bootstrap_ratio
+from mcsim.procedures.vecm.compute import bootstrap_ratio, double_bootstrap_ratio
 from mcsim.procedures.vecm.options import SimulatedLrOptions, VecmOptions
 from mcsim.systems.likelihood_ratio import embed, likelihood_ratios, ratio_near
 from mcsim.systems.model import Fit, Model
@@ -52,6 +52,7 @@ class LikelihoodRatio(FittingMethod):
     _is_nested: bool = PrivateAttr(False)
 
     def prepare(self, regressors: Regressors) -> tuple[Model, Model]:
+        self.options.check_draws()
         restricted, general = self.model(regressors, self.restricted), self.model(regressors, self.general)
         if restricted.n_parameters >= general.n_parameters:
             raise InputError(
@@ -75,8 +76,11 @@ class LikelihoodRatio(FittingMethod):
             outputs["bootstrap_pvalue"] = np.full(len(samples), np.nan)
             for s in np.flatnonzero(null.status == OK):
                 fit = Fit(restricted, samples[s], null.at(s))
-                ratio = ratio_near(fit, general, samples[s])
-                outputs["bootstrap_pvalue"][s] = bootstrap_ratio(fit, ratio, ratios[s], bootstrap).pvalue
+                if self.options.double:
+                    found = double_bootstrap_ratio(fit, general, samples[s], ratios[s], bootstrap)
+                else:
+                    found = bootstrap_ratio(fit, ratio_near(fit, general, samples[s]), ratios[s], bootstrap)
+                outputs["bootstrap_pvalue"][s] = found.pvalue
         return outputs
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from mcsim.core.declaration import REQUIRED, Command, Procedure, option
+from mcsim.core.errors import InputError
 from mcsim.procedures.common.options import Fitting, Hypothesis, OrdinarySystem, Resampled
 
 
@@ -19,11 +20,25 @@ class VecmOptions(Hypothesis, VecmModel):
     pass
 
 
-class SimulatedLrOptions(Resampled, VecmModel):
+class LrOptions(Resampled):
+    double: bool = option(
+        False,
+        "use the fast double bootstrap, with the bias taken out of alpha. It is more accurate in short regimes, "
+        "and needs draws",
+    )
+
+    def check_draws(self) -> None:
+        if self.double and not self.draws:
+            raise InputError(
+                "The double bootstrap needs draws. Set draws too, for instance to 999.", "double"
+            )
+
+
+class SimulatedLrOptions(LrOptions, VecmModel):
     pass
 
 
-class VecmCommandOptions(Resampled, VecmOptions):
+class VecmCommandOptions(LrOptions, VecmOptions):
     cause: Any = option((), "test Granger causality from this variable", reads="columns")
     effect: Any = option((), "test Granger causality to this variable", reads="columns")
 
