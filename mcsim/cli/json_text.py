@@ -28,6 +28,7 @@ def _plain(value: Any) -> Any:
         return value
     if dataclasses.is_dataclass(value):
         names = [field.name for field in dataclasses.fields(value) if not field.name.startswith("_")]
+        names += getattr(value, "_json_properties", ())
         return {name: _plain(getattr(value, name)) for name in names}
     is_counted = isinstance(value, pd.Series) and value.index.equals(pd.RangeIndex(len(value)))
     if is_counted or isinstance(value, list | tuple | pd.Index):

@@ -1,4 +1,8 @@
-"""The information matrix of a fit, and the standard errors and Wald tests that come from it."""
+"""The information matrix of a fit, and the standard errors and Wald tests that come from it.
+
+Forming the matrix squares a condition number that is already huge for a tight pair, or for data far from zero. So
+they come from a factorisation of the Jacobian whose cross-product it is.
+"""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -6,9 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.core.arrays import Floats, Ints
+from mcsim.core.errors import InputError
+from mcsim.systems.digits import ROUNDING
 from mcsim.systems.equations import independent_columns, null_space
 from mcsim.systems.model import Fit
 from mcsim.systems.space import Point, Space, Tangent, jacobian
+
+# Beyond this condition number, the Jacobian is singular but for rounding.
+_WORST_CONDITION = 1e16
 
 
 class StandardErrors(NamedTuple):
@@ -17,6 +26,16 @@ class StandardErrors(NamedTuple):
     alpha: list[Floats]  # by block; at the annual frequency the real and imaginary parts have one each
     beta: list[Floats]
     coefficients: Floats  # shaped like the fit's
+    is_accurate: bool  # if not, some are nan because of rounding
+
+
+class _Factor(NamedTuple):
+    """The whitened Jacobian after a QR factorisation."""
+
+    short_run_root: Floats  # of the short run's covariance, given the long run
+    absorbed: Floats  # how much of a change in each long-run parameter the short run can mimic
+    long_run: Floats  # a root of the information on the long run that is then left
+    lengths: Floats  # of the Jacobian's columns
 
 
 def coefficient_slopes(space: Space, tangents: list[Tangent], size: int) -> Floats:
@@ -32,13 +51,25 @@ def coefficient_slopes(space: Space, tangents: list[Tangent], size: int) -> Floa
 
 
 def information_matrix(fit: Fit, slopes: Floats) -> Floats:
-    """Boswijk and Doornik (2003), equation 17, summed over regimes."""
+    """Boswijk and Doornik (2003), equation 17, summed over regimes. It is too inexact to invert."""
     total = np.zeros((slopes.shape[-1],) * 2)
     for root, omega, own in zip(fit.roots, fit.omegas, slopes, strict=True):
         whitened = np.tensordot(np.linalg.inv(np.linalg.cholesky(omega)), root[: own.shape[1]].T @ own, 1)
         whitened = whitened.reshape(len(omega) * root.shape[1], len(total))
         total += whitened.T @ whitened
     return total
+
+
+def whitened_jacobian(fit: Fit, slopes: Floats) -> Floats:
+    """A matrix whose cross-product is the information. It starts from the data, since moments hold fewer digits."""
+    groups, parts = fit.model.layout.groups, []
+    for (start, stop), group, own in zip(fit.model.spans, groups, slopes, strict=True):
+        errors = fit.residuals[groups[fit.regime_of_row] == group]
+        whitener = np.linalg.inv(np.linalg.qr(errors, mode="r")).T * np.sqrt(len(errors))
+        regressors = np.linalg.qr(fit.values[start:stop, : own.shape[1]], mode="r")
+        whitened = np.tensordot(whitener, regressors @ own, 1)
+        parts.append(whitened.reshape(len(whitener) * len(regressors), slopes.shape[-1]))
+    return np.vstack(parts)
 
 
 class Information:
@@ -73,31 +104,38 @@ class Information:
         return all(self._is_identified(m).all() for t in self._generic for m in (t.alpha, t.beta))
 
     @cached_property
-    def _matrix(self) -> Floats:
-        return information_matrix(self.fit, self._slopes)
+    def _factor(self) -> _Factor:
+        """The short-run parameters go first: they are the most, and every covariance then shares their part."""
+        whitened, count = whitened_jacobian(self.fit, self._slopes), self._slopes.shape[-1] - self._size
+        triangle = np.asarray(np.linalg.qr(np.roll(whitened, count, axis=1), mode="r"))
+        inverse = _inverse(triangle[:count, :count])
+        return _Factor(
+            short_run_root=inverse,
+            absorbed=inverse @ triangle[:count, count:],
+            long_run=triangle[count:, count:],
+            lengths=np.linalg.norm(whitened, axis=0),
+        )
 
-    def _covariance(self, long_run: list[int]) -> Floats:
-        """A generalised inverse of the information, with the other long-run parameters held fixed."""
-        moving = [*long_run, *range(self._size, len(self._matrix))]
-        used = np.ix_(moving, moving)
-        inverse_roots = np.diag(self._matrix[used]) ** -0.5
-        scale = np.outer(inverse_roots, inverse_roots)
-        covariance = np.zeros_like(self._matrix)
-        try:
-            covariance[used] = np.linalg.inv(self._matrix[used] * scale) * scale
-        except np.linalg.LinAlgError:
-            covariance[used] = np.nan
-        return covariance
+    def _covariance_root(self, long_run: list[int]) -> Floats:
+        """Times its transpose, a generalised inverse of the information, with the other long-run parameters
+        held fixed. It is nan where rounding could spoil it."""
+        factor = self._factor
+        own = np.zeros((self._size, len(long_run)))
+        own[long_run] = _inverse(np.asarray(np.linalg.qr(factor.long_run[:, long_run], mode="r")))
+        zeros = np.zeros((self._size, len(factor.short_run_root)))
+        root = np.block([[own, zeros], [-factor.absorbed @ own, factor.short_run_root]])
+        condition = np.abs(root * factor.lengths[:, np.newaxis]).max(initial=0.0)
+        return root if condition < _WORST_CONDITION else np.full_like(root, np.nan)
 
     def standard_errors(self) -> StandardErrors:
         """Where its own restrictions identify beta, it converges faster than the rest and the information
         is taken as block-diagonal (P. R. Hansen 2001, Theorem 9). Otherwise all of it is inverted, as it
         always is for deterministic and exogenous terms: they absorb beta's error times the levels."""
         fit, model, split = self.fit, self.fit.model, len(self.space.left.free)
-        whole = self._covariance(self._kept)
+        whole = self._covariance_root(self._kept)
         if fit.directions is None and not model.rotations.freedom(self.space, ignoring_alpha=True).size:
-            for_alpha = self._covariance([j for j in self._kept if j < split])
-            for_beta = self._covariance([j for j in self._kept if j >= split])
+            for_alpha = self._covariance_root([j for j in self._kept if j < split])
+            for_beta = self._covariance_root([j for j in self._kept if j >= split])
         else:
             for_alpha = for_beta = whole
         alphas, betas = [], []
@@ -110,7 +148,8 @@ class Information:
         regressors = model.regressors
         is_fixed = regressors.sources[: -regressors.p] >= regressors.p
         coefficients = np.where(is_fixed, _spread(self._slopes, whole), _spread(self._slopes, for_alpha))
-        return StandardErrors(alphas, betas, coefficients * regressors.coefficient_units)
+        is_accurate = not any(np.isnan(root).any() for root in (whole, for_alpha, for_beta))
+        return StandardErrors(alphas, betas, coefficients * regressors.coefficient_units, is_accurate)
 
     def wald(self, regimes: Ints, equations: Ints, columns: Ints) -> tuple[float, int]:
         """The statistic that these coefficients are all zero, and how many of them are free to differ."""
@@ -118,14 +157,24 @@ class Information:
         slopes = self._slopes[chosen].reshape(-1, self._slopes.shape[-1])
         generic = coefficient_slopes(self.space, self._generic, self._size)[chosen].reshape(slopes.shape)
         df = len(independent_columns(generic.T))
-        covariance = slopes @ self._covariance(self._kept) @ slopes.T
-        varies = np.diag(covariance) > 0
-        spread = np.sqrt(np.diag(covariance)[varies])
-        values, vectors = np.linalg.eigh(covariance[np.ix_(varies, varies)] / np.outer(spread, spread))
-        projected = vectors.T @ (self.fit.coefficients[chosen].ravel()[varies] / spread)
-        return float((projected**2 / values)[::-1][:df].sum()), df
+        root = slopes @ self._covariance_root(self._kept)
+        if np.isnan(root).any():
+            raise InputError(f"The test cannot be computed. {ROUNDING}")
+        spread = np.linalg.norm(root, axis=1)
+        varies = spread > 0
+        vectors, values, _ = np.linalg.svd(root[varies] / spread[varies, np.newaxis], full_matrices=False)
+        projected = vectors.T @ (self.fit.coefficients[chosen].ravel()[varies] / spread[varies])
+        return float(((projected[:df] / values[:df]) ** 2).sum()), df
 
 
-def _spread(slopes: Floats, covariance: Floats) -> Floats:
-    size = slopes.shape[-1]
-    return np.sqrt(np.maximum(((slopes @ covariance[:size, :size]) * slopes).sum(axis=-1), 0.0))
+def _inverse(triangle: Floats) -> Floats:
+    try:
+        return np.linalg.inv(triangle)
+    except np.linalg.LinAlgError:
+        return np.full((triangle.shape[1],) * 2, np.nan)
+
+
+def _spread(slopes: Floats, covariance_root: Floats) -> Floats:
+    """The standard errors of what has these slopes; zero for what is fixed."""
+    spread = np.linalg.norm(np.tensordot(slopes, covariance_root[: slopes.shape[-1]], 1), axis=-1)
+    return np.where(slopes.any(axis=-1), spread, 0.0)

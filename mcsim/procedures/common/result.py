@@ -12,7 +12,8 @@ from mcsim.report.summary import Summary, number, probability
 
 class Result(ABC):
     """Subclasses are dataclasses, `frozen=True, eq=False, repr=False`. Their fields are what `--json`
-    prints, but for those whose names start with an underscore."""
+    prints, but for those whose names start with an underscore, and so are the properties that a class
+    attribute `_json_properties` names."""
 
     @abstractmethod
     def _summary(self) -> Summary: ...

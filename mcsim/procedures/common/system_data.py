@@ -1,8 +1,9 @@
 """Users' data and options for a system of equations, checked and turned into regressors and break rows."""
 
+import functools
 import warnings
 from collections.abc import Callable, Iterable, Sized
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Self
 
@@ -17,6 +18,7 @@ from mcsim.dgp.vecm_terms import variable_names
 from mcsim.procedures.common.options import OrdinarySystem, QuarterlySystem
 from mcsim.report.summary import count_of
 from mcsim.systems.choices import CRITERIA, Deterministic
+from mcsim.systems.digits import ROUNDING, moments_suffice
 from mcsim.systems.model import Model
 from mcsim.systems.rank import check_rows, lag_criteria
 from mcsim.systems.regressors import Regressors, seasonal_regressors, vecm_regressors
@@ -35,11 +37,45 @@ _COLLINEAR, _FLAT = 1e-7, 1e-6
 
 
 @dataclass(frozen=True, eq=False)
+class _Orders:
+    """The model at each order of the VAR. Results keep `build`, so it must pickle."""
+
+    frame: pd.DataFrame
+    build: Callable[[int], Regressors]
+    shortest: int
+    max_lags: int | None
+
+    def regressors(self, key: str, order: Any) -> Regressors:
+        """Checked, and scaled to the data. `key` is the option that a refusal names."""
+        sample = self.frame.to_numpy()
+        regressors = self.build(integer(key, order, self.shortest, MAX_COLUMNS // sample.shape[1]))
+        check_rows(regressors)
+        check_independent(self.frame)
+        regressors = regressors.scaled_to(sample)
+        _check_columns(regressors, sample)
+        return regressors
+
+    def criteria(self) -> pd.DataFrame:
+        (n, p), shortest = self.frame.shape, self.shortest
+        # Schwert's rule, while the longest model keeps two observations for each regressor.
+        usual = max(
+            shortest,
+            min(int(12 * (n / 100) ** 0.25), (n - 2 * len(self.build(shortest).fixed)) // (2 * p + 1), 24),
+        )
+        longest = self.regressors("max_lags", usual if self.max_lags is None else self.max_lags)
+        values = lag_criteria(longest, self.frame.to_numpy(), shortest)
+        return pd.DataFrame(values, pd.RangeIndex(shortest, shortest + len(values), name="lags"), CRITERIA)
+
+
+@dataclass(frozen=True, eq=False)
 class SystemData:
+    """`lag_criteria` is the table from which a `criterion` chose the lags, if one did."""
+
     frame: pd.DataFrame
     regressors: Regressors
     deterministic: Deterministic
     dummies: str
+    orders: _Orders
     lag_criteria: pd.DataFrame | None = None
     criterion: str = ""
 
@@ -106,6 +142,8 @@ class SystemData:
                 f"Column {flat[0]!r} varies by less than a millionth of its level, which is too little to "
                 "iterate on accurately. Subtract a round number from it."
             )
+        if not moments_suffice(self.regressors, self.sample, model.spans):
+            raise InputError(ROUNDING)
         regressors, regimes = self.regressors, np.repeat(range(len(model.sizes)), model.sizes)
         fixed = [(c, at) for c, at in model.layout.short_run if regressors.sources[c] >= regressors.p]
         if model.breaks and fixed:
@@ -127,61 +165,41 @@ class SystemData:
         extra = {name: column.to_numpy() for other in others for name, column in other.items()}
         if taken := [name for name in extra if name in (*frame.columns, "const", "trend")]:
             raise InputError(f"The name {taken[0]!r} in exog is already taken. Rename or drop it.", "exog")
-
-        def regressors(order: int) -> Regressors:
-            seasons = _season_names(frame.index[order:], period)
-            return vecm_regressors(
-                list(frame.columns), len(frame), order, options.deterministic, seasons, extra
-            )
-
-        return cls._with_lags(
-            frame, regressors, options, shortest=1, dummies="centred" if period > 1 else "none"
-        )
+        build = functools.partial(_ordinary_regressors, frame, options.deterministic, period, extra)
+        orders = _Orders(frame, build, shortest=1, max_lags=options.max_lags)
+        return cls._with_lags(orders, options, dummies="centred" if period > 1 else "none")
 
     @classmethod
     def quarterly(cls, data: Any, options: QuarterlySystem) -> Self:
         frame = _with_names(data, aligned(data=data)[0])
         _check_quarterly(frame.index)
         dummies = "unrestricted" if options.seasonal == 4 else str(options.seasonal or "none")
-
-        def regressors(order: int) -> Regressors:
-            return seasonal_regressors(list(frame.columns), len(frame), order, options.deterministic, dummies)
-
-        return cls._with_lags(frame, regressors, options, shortest=4, dummies=dummies)
+        build = functools.partial(
+            seasonal_regressors,
+            list(frame.columns),
+            len(frame),
+            deterministic=options.deterministic,
+            dummies=dummies,
+        )
+        return cls._with_lags(_Orders(frame, build, shortest=4, max_lags=options.max_lags), options, dummies)
 
     @classmethod
-    def _with_lags(
-        cls,
-        frame: pd.DataFrame,
-        build: Callable[[int], Regressors],
-        options: OrdinarySystem | QuarterlySystem,
-        shortest: int,
-        dummies: str,
-    ) -> Self:
-        n, p = frame.shape
+    def _with_lags(cls, orders: _Orders, options: OrdinarySystem | QuarterlySystem, dummies: str) -> Self:
+        frame, p = orders.frame, orders.frame.shape[1]
         if p > MAX_VARIABLES:
             raise InputError(f"data has {p} columns and the limit is {MAX_VARIABLES}. Put periods in rows.")
-
-        def of_order(key: str, order: Any) -> Any:
-            regressors = build(integer(key, order, shortest, MAX_COLUMNS // p))
-            check_rows(regressors)
-            check_independent(frame)
-            regressors = regressors.scaled_to(frame.to_numpy())
-            _check_columns(regressors, frame.to_numpy())
-            return cls(frame, regressors, options.deterministic, dummies)
-
         if isinstance(options.lags, int):
-            return of_order("lags", options.lags)
-        criterion = options.lags
-        # Schwert's rule, while the longest model keeps two observations for each regressor.
-        usual = max(
-            shortest,
-            min(int(12 * (n / 100) ** 0.25), (n - 2 * len(build(shortest).fixed)) // (2 * p + 1), 24),
-        )
-        longest = of_order("max_lags", usual if options.max_lags is None else options.max_lags)
-        values = lag_criteria(longest.regressors, longest.sample, shortest)
-        table = pd.DataFrame(values, pd.RangeIndex(shortest, shortest + len(values), name="lags"), CRITERIA)
-        return replace(of_order("lags", table[criterion].idxmin()), lag_criteria=table, criterion=criterion)
+            return cls(frame, orders.regressors("lags", options.lags), options.deterministic, dummies, orders)
+        table = orders.criteria()
+        regressors = orders.regressors("lags", table[options.lags].idxmin())
+        return cls(frame, regressors, options.deterministic, dummies, orders, table, options.lags)
+
+
+def _ordinary_regressors(
+    frame: pd.DataFrame, deterministic: str, period: int, extra: dict[str, Floats], order: int
+) -> Regressors:
+    seasons = _season_names(frame.index[order:], period)
+    return vecm_regressors(list(frame.columns), len(frame), order, deterministic, seasons, extra)
 
 
 def _with_names(data: Any, frame: pd.DataFrame) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -12,10 +13,12 @@ from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError, warn
 from mcsim.core.status import OK, SINGULAR
 from mcsim.data.frames import period_name
+from mcsim.procedures.common.residual_checks import ResidualTest, check_residuals, sheet_of_residual_tests
 from mcsim.procedures.common.result import Result
 from mcsim.procedures.common.system_data import SystemData
 from mcsim.report.sheet import Sheet
 from mcsim.report.summary import Summary, number
+from mcsim.systems.digits import ROUNDING
 from mcsim.systems.information import Information
 from mcsim.systems.model import Fit
 
@@ -56,9 +59,10 @@ class Regime(_Parameters):
 class SystemFit(_Parameters, Result):
     """The rank and the matrices are those of the first regime; `regimes` has them all. `loglik` is reached
     with `n_parameters` free ones and `lags` in levels, on `nobs` rows. `identified` and `converged` say
-    whether the estimates can be read."""
+    whether the estimates can be read. `residual_tests` and `lag_criteria` are computed when first used."""
 
     _title: ClassVar[str]
+    _json_properties: ClassVar = ("residual_tests", "lag_criteria")
 
     regimes: tuple[Regime, ...]
     loglik: float
@@ -78,6 +82,21 @@ class SystemFit(_Parameters, Result):
         return pd.DataFrame(
             self._fit.residuals * regressors.units[: regressors.p], self._data.index, self.omega.index
         )
+
+    @cached_property
+    def residual_tests(self) -> dict[str, ResidualTest]:
+        """The tests "autocorrelation", "normality" and "arch", but for any that the sample is too short for."""
+        return check_residuals(self._fit)
+
+    @cached_property
+    def lag_criteria(self) -> pd.DataFrame | None:
+        """By order, for the VAR of full rank without breaks. None if the sample allows no such table."""
+        if self._data.lag_criteria is not None:
+            return self._data.lag_criteria
+        try:
+            return self._data.orders.criteria()
+        except InputError:
+            return None
 
     @property
     def relations(self) -> pd.DataFrame:
@@ -161,7 +180,13 @@ class SystemFit(_Parameters, Result):
                 "Each frequency was fitted with the others left free; the log-likelihood is the joint one "
                 "at those estimates."
             )
-        return Summary(self._title, facts, list(self._sheets()), self._conclusion(bool(texts)), notes)
+        sheets = list(self._sheets())
+        if self.residual_tests:
+            is_standardised = bool(model.layout.groups.any())
+            sheets.append(sheet_of_residual_tests(self.residual_tests, is_standardised))
+        if self.lag_criteria is not None:
+            sheets.append(_sheet_of_criteria(self.lag_criteria))
+        return Summary(self._title, facts, sheets, self._conclusion(bool(texts)), notes)
 
     def _conclusion(self, is_restricted: bool) -> str:
         if not self.converged:
@@ -191,6 +216,16 @@ class SystemFit(_Parameters, Result):
         """Whether some regime has a vector with no coefficient fixed at 1."""
         betas = (beta for regime in self.regimes for beta in _by_frequency(regime.beta).values())
         return not all(np.isclose(beta.to_numpy(), 1, rtol=1e-12, atol=0).any(axis=0).all() for beta in betas)
+
+
+def _sheet_of_criteria(table: pd.DataFrame) -> Sheet:
+    least = table.min()
+    body = [
+        [str(lags), *(f"* {number(x)}" if x == least[name] else number(x) for name, x in row.items())]
+        for lags, row in table.iterrows()
+    ]
+    note = "A star marks each criterion's choice. All orders are fitted to one sample, with full rank and no break."
+    return Sheet([["Lags", *map(str.upper, table.columns)]], body, title="Lag criteria", notes=[note])
 
 
 def _by_frequency(matrices: Any) -> Mapping[str, pd.DataFrame]:
@@ -224,7 +259,10 @@ def fit_fields(
         for part, own in zip(informations, errors, strict=True)
         for block, alpha, beta in zip(part.fit.model.layout.blocks, own.alpha, own.beta, strict=True)
     }
-    spread = (Information(joint).standard_errors() if joint else errors[0]).coefficients
+    short_run_errors = Information(joint).standard_errors() if joint else errors[0]
+    if not all(each.is_accurate for each in (*errors, short_run_errors)):
+        warn(f"Some standard errors are left out, as nan. {ROUNDING}")
+    spread = short_run_errors.coefficients
     short_run = regressors.having("gamma", "deterministic", "exog")
     labels = pd.Index([regressors.columns[c].name for c in short_run])
     units = regressors.units[: regressors.p]
