@@ -7,6 +7,7 @@ import dataclasses
 import functools
 import importlib
 import math
+import numbers
 import textwrap
 import types
 import typing
@@ -65,8 +66,10 @@ class Option:
     def check(self, value: Any) -> Any:
         """The value in its plain type, or an `InputError`. What has no simple type is checked where it is used."""
         kinds = self.kinds
-        if (value is None and types.NoneType in kinds) or (type(value) is int and value in kinds):
+        if value is None and types.NoneType in kinds:
             return value
+        if isinstance(value, numbers.Real) and value in kinds:
+            return kinds[kinds.index(value)]
         if self.choices and (isinstance(value, str) or not {int, float} & set(kinds)):
             return choice(self.name, value, self.choices)
         if int in kinds and set(kinds) <= {int, types.NoneType, *self.choices}:

@@ -19,7 +19,15 @@ from mcsim.data.timeline import spelt_as_dates
 _FIRST_YEAR, _LAST_YEAR = 1500, 2200
 # Labels that come round within so many rows are seasons, such as the names of months.
 _LONGEST_CYCLE = 12
-_PARTS_OF_PERIODS = (CALENDAR_NAMES - DATE_NAMES - YEAR_NAMES) | {"week", "hour", "minute", "q", "m"}
+_PARTS_OF_PERIODS = (CALENDAR_NAMES - DATE_NAMES - YEAR_NAMES) | {
+    "half",
+    "semester",
+    "week",
+    "hour",
+    "minute",
+    "q",
+    "m",
+}
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _PANEL = "If it is a panel, pass one entity at a time, or give each its own columns with unstack or pivot."
 
@@ -124,7 +132,7 @@ def _gap(dates: pd.Index, labels: pd.Index, name: str) -> str | None:
         times = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
         days = _days(times.tz_localize(None).to_numpy())
         if days.is_unique:
-            gaps, may_be_closed = _missing_days(days), is_working_days(days)
+            gaps, may_be_closed = _missing_days(days), _may_follow_a_market(days)
         else:
             gaps, may_be_closed = missing_times(times), True
     if not gaps.any():
@@ -136,6 +144,14 @@ def _gap(dates: pd.Index, labels: pd.Index, name: str) -> str | None:
     return f"{problem} Fill it, or choose a sample without it."
 
 
+def _may_follow_a_market(days: pd.PeriodIndex) -> bool:
+    """Working days, or weeks that holidays move about."""
+    is_weekly = np.median(np.diff(days.asi8)) < 28
+    return is_working_days(days) or bool(
+        is_weekly and days.day_of_week.nunique() > 1 and days.day_of_week.max() < 5
+    )
+
+
 def _days(times: Times) -> pd.PeriodIndex:
     return pd.PeriodIndex.from_ordinals(times.astype("M8[D]").astype(np.int64), freq="D")
 
@@ -144,7 +160,9 @@ def _missing_days(days: pd.PeriodIndex) -> np.ndarray:
     """Which steps skip a period. None do if the dates have no regular step, as those of events have not."""
     steps = np.diff(days.asi8)
     usual = np.median(steps)
-    gaps = gaps_in(days) & (steps > usual)
+    # Some calendars have no leap day.
+    is_leap_day = (steps == 2) & (days.month == 2)[:-1] & (days.day == 28)[:-1] & days.is_leap_year[:-1]
+    gaps = gaps_in(days) & (steps > usual) & ~is_leap_day
     if is_working_days(days):
         return gaps
     # Months differ in length, and a holiday may move a weekly or monthly date by a few days.
@@ -187,9 +205,16 @@ def _check_levels(index: pd.MultiIndex, name: str) -> None:
 
 
 def _is_calendar(levels: list[pd.Index]) -> bool:
-    """Whether the levels are named as a period and its parts, such as a date and an hour."""
+    """Whether the levels are a period and its parts, such as a date and an hour."""
     is_period = _key(levels[0]) in CALENDAR_NAMES | _PARTS_OF_PERIODS or _as_dates(levels[0]) is not None
-    return is_period and all(_key(level) in _PARTS_OF_PERIODS for level in levels[1:])
+    return is_period and all(_is_part(level, levels[0]) for level in levels[1:])
+
+
+def _is_part(level: pd.Index, period: pd.Index) -> bool:
+    """Grouping by the parts of dates leaves numbers that have the dates' own name, or none."""
+    return _key(level) in _PARTS_OF_PERIODS or (
+        {level.dtype.kind, period.dtype.kind} <= {"i", "u"} and _key(level) in ("", _key(period))
+    )
 
 
 def _joined(levels: list[pd.Index]) -> pd.Index | None:

@@ -113,7 +113,7 @@ def missing_times(index: pd.DatetimeIndex) -> NDArray[np.bool_]:
 
 def _skipped_working_days(index: pd.PeriodIndex) -> NDArray[np.int64]:
     days = index.asi8.astype("M8[D]")
-    return np.busday_count(days[:-1] + np.timedelta64(1, "D"), days[1:], weekmask=_weekmask(index))
+    return np.busday_count(days[:-1] + np.timedelta64(1, "D"), days[1:], weekmask=_weekmask(index).tolist())
 
 
 def _ticks(index: pd.Index) -> NDArray[np.int64]:

@@ -33,6 +33,8 @@ class Simulation(NamedTuple):
 
 def simulated_distribution(simulation: Simulation, n: float | None) -> Distribution:
     """Tells the user that the distribution is not a shipped one."""
+    if None in simulation.grid.get("n", ()):
+        raise InputError(f"The limit is not tabulated for {simulation.what}. Give n.", "n")
     surfaces = simulated_surfaces(simulation)
     rows = surfaces.find(**simulation.row)
     if not rows:

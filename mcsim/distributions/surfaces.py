@@ -13,7 +13,10 @@ from mcsim.tabulate.surface import Surfaces
 @functools.cache
 def shipped(experiment: str, table: str) -> Surfaces:
     """The surfaces that a table of a bundled experiment saved."""
-    return Surfaces.load(bundled("tables") / experiment / f"{table}.npz")
+    path = bundled("tables") / experiment / f"{table}.npz"
+    if not path.is_file():
+        raise InputError(f"There is no file {path}. Make it with `mcsim regenerate {experiment}`.")
+    return Surfaces.load(path)
 
 
 def look_up(surfaces: Surfaces, keys: dict[str, Any], n: float | None, reach: float) -> Distribution | None:

@@ -135,3 +135,21 @@ def test_months_with_many_holes_are_refused():
     kept = np.random.default_rng(1).random(120) < 0.7
     with pytest.raises(mcsim.InputError, match="gap"):
         check(MONTHS.to_timestamp()[kept])
+
+
+@pytest.mark.parametrize("part", ["month", "quarter"])
+def test_a_frame_that_was_grouped_by_the_parts_of_its_dates_is_fine(part):
+    days = pd.date_range("2000", periods=3000, name="date")
+    check(pd.Series(0, days).groupby([days.year, getattr(days, part)]).mean().index)
+
+
+def test_a_calendar_without_leap_days_is_fine():
+    days = pd.date_range("2003", "2005")
+    check(days[~((days.month == 2) & (days.day == 29))])
+
+
+def test_weeks_that_holidays_move_may_skip_one():
+    fridays = pd.date_range("2020-01-03", periods=60, freq="W-FRI").to_numpy().copy()
+    fridays[14] -= np.timedelta64(1, "D")
+    with pytest.warns(mcsim.McsimWarning, match="gap"):
+        check(pd.DatetimeIndex(fridays).delete(40))

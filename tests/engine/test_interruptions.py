@@ -34,6 +34,11 @@ def slow(project):
     return project
 
 
+def heed_interrupts():
+    """A shell starts its background jobs with Ctrl-C ignored, and their children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def assert_whole(project):
     project.folder.joinpath("hurry").touch()
     assert mcsim.load(project.out).draws().equals(project.run(out="serial").draws())
@@ -44,7 +49,9 @@ def assert_whole(project):
     ("number", "backend"), [("SIGKILL", "threads"), ("SIGINT", "processes"), ("SIGTERM", "serial")]
 )
 def test_a_rerun_after_a_signal_does_only_what_is_left(slow, number, backend):
-    with started(*RUN, "--backend", backend, "--jobs", 2, stderr=subprocess.PIPE) as process:
+    with started(
+        *RUN, "--backend", backend, "--jobs", 2, stderr=subprocess.PIPE, preexec_fn=heed_interrupts
+    ) as process:
         wait_until(slow.parts)
         process.send_signal(getattr(signal, number))
         error = process.communicate(timeout=60)[1]

@@ -225,7 +225,8 @@ def _season_names(index: pd.Index, period: int) -> list[str]:
 def _check_quarterly(index: pd.Index) -> None:
     """Rows without dates are taken to be quarters."""
     if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
+        # In seconds, since older versions of pandas would use nanoseconds, which end in 2262.
+        index = pd.DatetimeIndex(index.asfreq("D", "start").asi8.astype("M8[D]").astype("M8[s]"))
     elif pd.api.types.is_string_dtype(index):
         with warnings.catch_warnings(action="ignore"):
             index = pd.to_datetime(index, errors="coerce")
