@@ -34,6 +34,7 @@ EXAMPLES = {
     "bootstrap": (PAIR, {"draws": 39}),
     "rank": (VECM, {"draws": 19}),
     "rank_null": (WALKS, {}),
+    "sup_lr": (VECM, {"rank": 1, "draws": 3, "trim": 0.4}),
     "vecm": (VECM, {"rank": 1}),
     "vecm_lr": (VECM, {"rank": 1, "draws": 19} | CONSTANT_BETA),
     "seasonal_rank": (SEASONAL, {}),
@@ -62,6 +63,10 @@ def constant_beta(fit, sample, **options):
 # By method: its outputs as the public functions give them. By default a method is compared with the function
 # that has its options, on the outputs that are attributes of the result.
 TWINS = {
+    "fmols": lambda sample: {
+        "slope": (fit := call("fmols", sample)).params.iloc[1],
+        "slope_se": fit.std_errors.iloc[1],
+    },
     "unit_root": lambda sample: {"statistic": mcsim.root_interval(sample[:, -1]).statistic},
     "slope_interval": lambda sample: vars(call("slope_interval", sample)),
     "stability": lambda sample: {
@@ -135,7 +140,10 @@ def test_a_methods_outputs_do_not_depend_on_the_block_and_the_samples_are_not_al
     travelled = pickle.loads(pickle.dumps(method))
     pieces = [travelled.apply(piece, design, rng) for piece in (samples[:1], samples[1:])]
     for name, values in whole.items():
-        np.testing.assert_array_equal(np.concatenate([piece[name] for piece in pieces]), values, name)
+        # Some versions of NumPy round a product of small matrices by its place in the stack.
+        np.testing.assert_allclose(
+            np.concatenate([piece[name] for piece in pieces]), values, 1e-14, 0, True, name
+        )
 
 
 # Methods that only tabulate a distribution have no public function, and are tested against slow versions.
@@ -195,6 +203,14 @@ def with_value(sample, value):
     return changed
 
 
+def is_refused(name, sample, **options):
+    try:
+        call(name, sample, **options)
+    except mcsim.InputError:
+        return True
+    return False
+
+
 @pytest.mark.parametrize("name", PROCEDURES)
 def test_bad_input_raises_an_input_error(name, sample):
     for bad in (
@@ -204,12 +220,10 @@ def test_bad_input_raises_an_input_error(name, sample):
         sample[:3],
         0 * sample,
     ):
-        with pytest.raises(mcsim.InputError):
-            call(name, bad)
+        assert is_refused(name, bad), f"{name} accepts the sample {bad[:6].tolist()}"
     for option in FUNCTIONS[name].options.declared():
         for bad in ("nonsense", -1.5j, np.ones((2, 2, 2))):
-            with pytest.raises(mcsim.InputError):
-                call(name, sample, **{option: bad})
+            assert is_refused(name, sample, **{option: bad}), f"{name} accepts {option} = {bad!r}"
 
 
 @pytest.mark.parametrize("name", PROCEDURES)

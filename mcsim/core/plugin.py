@@ -13,6 +13,8 @@ from mcsim.core.arrays import Floats
 # One array for each output, with a value for each sample. The optional entry "status" holds the codes of
 # `mcsim.core.status`. A name such as "trace[trends=2,deterministic=none]" gives tables those two columns.
 Outputs = dict[str, Any]
+# The output that says whether a user with this sample would have been warned.
+WARNED = "warned"
 
 
 class Section(BaseModel):
@@ -61,6 +63,11 @@ class Plugin(Section):
     revision: ClassVar[int] = 1
     # Work that spends its time in kernels runs on threads, other work in processes.
     releases_gil: ClassVar[bool] = True
+
+    @classmethod
+    def revision_for(cls, fixed: dict[str, Any]) -> int:
+        """An earlier revision where the parameters that are the same in every cell keep clear of a change."""
+        return cls.revision
 
 
 class Dgp(Plugin):

@@ -13,7 +13,7 @@ from mcsim.dgp.innovations import ShockedDgp, ShockSettings, fill_shocks
 
 
 class ErrorSettings(NamedTuple):
-    """The errors' VAR in a form that a kernel can take. `RegressionDgp` describes the four `ar` fields."""
+    """The errors' VAR in a form that a kernel can take. `RegressionDgp` describes the `ar` and `ma` fields."""
 
     loading: float  # the error's weight on each regressor's shock
     own_weight: float  # its weight on its own shock
@@ -21,6 +21,8 @@ class ErrorSettings(NamedTuple):
     ar_x: float
     ar_yx: float
     ar_xy: float
+    ma_y: float
+    ma_x: float
 
 
 class RegressionDgp(ShockedDgp):
@@ -34,10 +36,19 @@ class RegressionDgp(ShockedDgp):
         0.0, gt=-1, lt=1, description="correlation of the error's shock with the regressors'"
     )
     ar_y: float = Field(0.0, ge=-1, le=1, description="the error on its own lag; 1 is no cointegration")
-    ar_x: float = Field(0.0, gt=-1, lt=1, description="a regressor's innovation on its own lag")
+    ar_x: float = Field(
+        0.0, gt=-1, le=1, description="a regressor's innovation on its own lag; 1 makes it I(2)"
+    )
     ar_yx: float = Field(0.0, description="the error on the regressors' lagged innovations")
     ar_xy: float = Field(0.0, description="each regressor's innovation on the lagged error")
+    ma_y: float = Field(
+        0.0, ge=-1, le=1, description="the share of its last value that is then added to the error"
+    )
+    ma_x: float = Field(
+        0.0, ge=-1, le=1, description="the same moving average in each regressor's innovation"
+    )
     g: float = Field(0.0, description="a break adds g / n to each slope")
+    slope_shift: float = Field(0.0, description="a break also adds this to each slope, whatever n is")
     intercept_shift: float = Field(0.0, description="a break adds this to the intercept")
     break_at: float = Field(0.5, gt=0, lt=1, description="the share of the sample before the break")
 
@@ -59,13 +70,15 @@ class RegressionDgp(ShockedDgp):
             ar_x=self.ar_x,
             ar_yx=self.ar_yx,
             ar_xy=self.ar_xy,
+            ma_y=self.ma_y,
+            ma_x=self.ma_x,
         )
 
     def coefficient_paths(self) -> tuple[Floats, Floats]:
         """The intercept and the slope in each row."""
         is_after = np.arange(self.n) >= int(self.n * self.break_at + 1e-9)
         intercepts = np.where(is_after, self.intercept + self.intercept_shift, self.intercept)
-        slopes = np.where(is_after, self.slope + self.g / self.n, self.slope)
+        slopes = np.where(is_after, self.slope + self.g / self.n + self.slope_shift, self.slope)
         return intercepts, slopes
 
 
@@ -83,3 +96,7 @@ def fill_errors(rng: np.random.Generator, shocks: ShockSettings, errors: ErrorSe
                 error += errors.ar_yx * out[t - 1, j]
                 out[t, j] += errors.ar_x * out[t - 1, j] + errors.ar_xy * lagged
         out[t, 0] = error
+    if errors.ma_y != 0 or errors.ma_x != 0:
+        for t in range(len(out) - 1, 0, -1):
+            for j in range(out.shape[1]):
+                out[t, j] += (errors.ma_y if j == 0 else errors.ma_x) * out[t - 1, j]

@@ -18,6 +18,12 @@ class Triangular(RegressionDgp):
 
     c: float = Field(0.0, le=20, description="local-to-unity parameter")
     drift: float = Field(0.2, description="the constant in the regressor's equation")
+    x_trend: float = Field(
+        0.0, description="the slope of a linear trend that is then added to each regressor"
+    )
+    period: int = Field(
+        1, ge=1, description="the lag at which the regressor has its root; 4 gives seasonal roots"
+    )
 
     @model_validator(mode="after")
     def _check_root(self) -> Self:
@@ -39,10 +45,15 @@ class Triangular(RegressionDgp):
             errors=self.error_settings(),
             rho=1 + self.c / self.n,
             drift=self.drift,
+            period=self.period,
             intercepts=intercepts,
             slopes=slopes,
             samples=samples,
         )
+        if self.x_trend:
+            trend = self.x_trend * np.arange(1, self.n + 1)
+            samples[:, :, 1:] += trend[:, np.newaxis]
+            samples[:, :, 0] += self.regressors * slopes * trend
         return samples
 
 
@@ -53,6 +64,7 @@ def _draw(
     errors: ErrorSettings,
     rho: float,
     drift: float,
+    period: int,
     intercepts: Floats,
     slopes: Floats,
     samples: Floats,
@@ -63,6 +75,8 @@ def _draw(
         for j in range(1, sample.shape[1]):
             x = 0.0
             for t in range(len(sample)):
+                if period > 1:
+                    x = sample[t - period, j] if t >= period else 0.0
                 x = drift + sample[t, j] + rho * x
                 sample[t, j] = x
                 sample[t, 0] += slopes[t] * x + (intercepts[t] if j == 1 else 0.0)

@@ -304,7 +304,8 @@ def _component(section: _Section, keys: list[str], points: list[dict[str, Any]])
         fixed[INPUT_FILES] = section.inputs
     kind = section.kind
     defaults = {key: canonical(value) for key, value in kind.defaults.items() if value is not REQUIRED}
-    return Component(kind.name, kind.revision, fixed, from_grid, defaults, kind.released_revision)
+    revision = kind.revision_for({key: value for key, value in parameters.items() if key not in from_grid})
+    return Component(kind.name, revision, fixed, from_grid, defaults, kind.released_revision)
 
 
 def _column_type(key: str, cells: list[Cell], sections: list[_Section]) -> str:

@@ -12,7 +12,7 @@ from mcsim.engine.streams import canonical
 
 Item = TypeVar("Item")
 
-_LISTS = ("exclude", "include")
+_LISTS = ("with", "exclude", "include")
 
 
 def axes_of(grid: dict[str, Any]) -> dict[str, list[Any]]:
@@ -21,19 +21,29 @@ def axes_of(grid: dict[str, Any]) -> dict[str, list[Any]]:
 
 
 def expand(grid: dict[str, Any]) -> list[dict[str, Any]]:
-    """Every combination of the axes, less those that match `exclude`, then the cells of `include`."""
+    """Every combination of the axes with each entry of `with`, less those of `exclude`, then those of `include`."""
     axes = axes_of(grid)
     for key, values in axes.items():
         if not values:
             raise InputError("The list is empty, so the grid has no cells. Give at least one value.", key)
-    exclude, include = (_tables(grid, name) for name in _LISTS)
-    if (count := math.prod(map(len, axes.values())) + len(include)) > MAX_CELLS:
+    designs, exclude, include = (_tables(grid, name) for name in _LISTS)
+    if (count := math.prod(map(len, axes.values())) * max(len(designs), 1) + len(include)) > MAX_CELLS:
         raise InputError(f"It has {count:,} cells and the limit is {MAX_CELLS:,}. Use fewer values.")
     for pattern in exclude:
-        check_known(pattern, axes, "{} is not a key of the grid.", "exclude")
+        check_known(
+            pattern,
+            [*axes, *(key for design in designs for key in design)],
+            "{} is not a key of the grid.",
+            "exclude",
+        )
     crossed = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+    if twice := [key for design in designs for key in design if key in axes]:
+        raise InputError(
+            f"{twice[0]!r} has its own list of values. Keep it in one of the two places.", "with"
+        )
+    crossed = [design | cell for design in designs or [{}] for cell in crossed]
     cells = [cell for cell in crossed if not any(matches(cell, pattern) for pattern in exclude)]
-    cells = [*cells, *include] if axes or not include else include
+    cells = [*cells, *include] if axes or designs or not include else include
     if not cells:
         raise InputError("It leaves the grid with no cells. Exclude fewer combinations.", "exclude")
     return cells

@@ -42,6 +42,9 @@ class Kind(ABC):
     @abstractmethod
     def build(self, values: dict[str, Any]) -> Built: ...
 
+    def revision_for(self, fixed: dict[str, Any]) -> int | str:
+        return self.revision
+
     def takes(self, key: str) -> bool:
         return self.takes_anything or key in self.defaults
 
@@ -70,6 +73,9 @@ class BuiltInKind(Kind):
             key: REQUIRED if field.is_required() else field.get_default(call_default_factory=True)
             for key, field in plugin.model_fields.items()
         }
+
+    def revision_for(self, fixed: dict[str, Any]) -> int:
+        return self.plugin.revision_for(fixed)
 
     def build(self, values: dict[str, Any]) -> Built:
         plugin = validate(self.plugin, values)

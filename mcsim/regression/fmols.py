@@ -60,8 +60,10 @@ class FmolsModel:
 @dataclass(frozen=True)
 class FmolsEstimates:
     """For each sample. The regressors are `triangle @ basis`: powers of centred time, then x less its first
-    row. `rotated` are the coefficients on `basis`, and `bias` the correction in the scores."""
+    row. `rotated` are the coefficients on `basis`, and `bias` the correction in the scores. `errors`
+    are the first stage's: the residuals, then the regressors' detrended changes."""
 
+    errors: Floats
     basis: Floats
     triangle: Floats
     rotated: Floats
@@ -81,6 +83,7 @@ def fit_fmols(samples: Floats, model: FmolsModel) -> FmolsEstimates:
     is_regular = _first_stage(samples, equations, powers, _orthonormal_trends(n - 1, model.p), errors)
     long_run = long_run_covariance(errors, model.kernel, model.bandwidth, model.prewhiten)
     fit = FmolsEstimates(
+        errors=errors,
         basis=np.empty((size, count, n - 1)),
         triangle=np.zeros((size, count, count)),
         rotated=np.empty((size, equations, count)),

@@ -15,13 +15,15 @@ from mcsim.core.kernel import kernel
 
 @dataclass(frozen=True)
 class LeadsLags:
-    """`is_corrected` is False for the bare regression on a constant and x, which uses every row."""
+    """`is_corrected` is False for the bare regression on a constant and x, which uses every row. With
+    `has_trend` the design has a last row for the time, which `fill_design` must not be given."""
 
     n: int
     regressors: int
     leads: int
     lags: int
     is_corrected: bool = True
+    has_trend: bool = False
 
     @classmethod
     def chosen(
@@ -51,7 +53,7 @@ class LeadsLags:
 
     @property
     def columns(self) -> int:
-        return 1 + self.regressors * (1 + self.differences)
+        return 1 + self.regressors * (1 + self.differences) + int(self.has_trend)
 
     def empty_design(self) -> Floats:
         return np.empty((self.columns, self.rows))

@@ -10,7 +10,6 @@ from mcsim.core.kernel import kernel
 from mcsim.core.linalg import cholesky, dot, solve_cholesky
 from mcsim.regression.choices import Kernel
 
-LARGEST_ROOT = 0.97
 _QS, _BARTLETT = 0, 1
 # Andrews (1991). Hansen misprints the second as 1.1147.
 _BANDWIDTH_CONSTANTS = (1.3221, 1.1447, 2.6614)
@@ -42,7 +41,7 @@ def long_run_covariance(
     # The VAR is handled in units of each series' own size, so that none swamps another.
     ratios = scales[:, :, np.newaxis] / scales[:, np.newaxis, :]
     phi /= ratios
-    roots_capped = _cap_roots(phi)
+    roots_capped = _cap_roots(phi, largest_root(length))
     padded = np.zeros((size, series + 1, _fast_length(2 * length)))
     code = get_args(Kernel).index(kind)
     wanted = _whiten_and_weigh(u, phi * ratios, prewhiten, code, bandwidth or 0.0, padded)
@@ -56,20 +55,26 @@ def long_run_covariance(
     return LongRun(omega, one_sided, np.minimum(wanted, length - 1), wanted > length - 1, roots_capped)
 
 
+def largest_root(rows: int) -> float:
+    """The cap on a fitted autoregression's roots. A fixed one would understate the long-run variance of a slow
+    series many times over in a long sample, where its root is known well."""
+    return max(0.97, 1 - 3 / rows)
+
+
 def _fast_length(least: int) -> int:
     """The shortest length from `least` on that is 2, 6 or 10 times a power of two, for a quick FFT."""
     return min(odd << ((least - 1) // odd).bit_length() for odd in (2, 6, 10))
 
 
-def _cap_roots(phi: Floats) -> Floats:
-    """Pull eigenvalues in to LARGEST_ROOT. Singular values would depend on the units of the series."""
+def _cap_roots(phi: Floats, cap: float) -> Floats:
+    """Pull eigenvalues in to `cap`. Singular values would depend on the units of the series."""
     capped = np.zeros(len(phi), bool)
     # A norm bounds the eigenvalues, and spares nearly every sample the decomposition.
-    for r in np.flatnonzero(np.einsum("rij,rij->r", phi, phi) > LARGEST_ROOT**2):
+    for r in np.flatnonzero(np.einsum("rij,rij->r", phi, phi) > cap**2):
         roots, vectors = np.linalg.eig(phi[r])
-        capped[r] = np.abs(roots).max() > LARGEST_ROOT
+        capped[r] = np.abs(roots).max() > cap
         if capped[r]:
-            roots = roots * LARGEST_ROOT / np.maximum(np.abs(roots), LARGEST_ROOT)
+            roots = roots * cap / np.maximum(np.abs(roots), cap)
             phi[r] = (vectors * roots @ np.linalg.pinv(vectors)).real
     return capped
 

@@ -11,18 +11,17 @@ MAX_ORDER = 4
 BURN_IN = 50
 
 _BIAS_DRAWS = 8 * LANES
-_LARGEST_REFLECTION = 0.97
 
 
 @kernel
 def fit_sieve(
-    rng: np.random.Generator, basis: Floats, residuals: Floats, scales: Floats, work: Floats
+    rng: np.random.Generator, basis: Floats, residuals: Floats, scales: Floats, work: Floats, cap: float
 ) -> Floats:
     """Burg's AR coefficients, of the order that minimises BIC, corrected for their bias on these regressors.
 
     Fills `scales` with the size of each innovation, burn-in first. It is the filtered residual of its own
     date over 1 - leverage, so that the draws keep any heteroskedasticity, which the fit hides where leverage
-    is high. `work` has shape (BURN_IN + n, 1, LANES).
+    is high. `work` has shape (BURN_IN + n, 1, LANES). No reflection coefficient may exceed `cap`.
     """
     n = len(residuals)
     series, backward, fits = work[BURN_IN:], zero_lanes(n, 1), zero_lanes(MAX_ORDER, 1)
@@ -52,7 +51,7 @@ def fit_sieve(
             for lane in range(LANES):
                 corrected[j] -= fits[j, 0, lane] / _BIAS_DRAWS
     for j in range(order):
-        corrected[j] = min(max(corrected[j], -_LARGEST_REFLECTION), _LARGEST_REFLECTION)
+        corrected[j] = min(max(corrected[j], -cap), cap)
     coefficients = _autoregression(corrected)
     for t in range(order, n):
         filtered, leverage = residuals[t], 0.0

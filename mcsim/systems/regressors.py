@@ -85,6 +85,13 @@ class Regressors:
     def having(self, *roles: str) -> list[int]:
         return [c for role in roles for c, column in enumerate(self.columns) if column.role == role]
 
+    def has_term(self, name: str, role: str) -> bool:
+        return any(self.columns[c].name == name for c in self.having(role))
+
+    def with_restricted(self, term: str) -> Self:
+        """With that deterministic term moved into the relations at frequency zero."""
+        return replace(self, columns=[replace(c, role="zero") if c.name == term else c for c in self.columns])
+
     def beta_rows(self, frequency: str) -> list[str]:
         """The variables, then any restricted term. An annual pair of columns is one complex row."""
         columns = (self.columns[c] for c in self.having(frequency))

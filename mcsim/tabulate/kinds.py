@@ -14,6 +14,7 @@ from mcsim.tabulate.polynomial import Polynomial
 from mcsim.tabulate.published import read_publication
 from mcsim.tabulate.rejection import Rejection
 from mcsim.tabulate.series import split_output
+from mcsim.tabulate.silent import SilentErrors
 from mcsim.tabulate.summaries import Coverage, Moments, Quantiles
 from mcsim.tabulate.surface_fit import SurfaceSpec
 from mcsim.tabulate.table import Table, TableSpec
@@ -23,6 +24,7 @@ KINDS: dict[str, type[TableSpec]] = {
     "quantiles": Quantiles,
     "moments": Moments,
     "coverage": Coverage,
+    "silent_errors": SilentErrors,
     "polynomial": Polynomial,
     "surface": SurfaceSpec,
 }

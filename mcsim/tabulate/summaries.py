@@ -56,7 +56,7 @@ class Moments(TableSpec):
         super().check(plan)
         for truth in self.truth.values() if isinstance(self.truth, dict) else [self.truth]:
             if truth is not None:
-                _true_value(truth, plan.cells[0])
+                true_value(truth, plan.cells[0])
 
     def estimates(self, store: Store) -> tuple[list[Row], dict[str, bytes]]:
         outputs = [name for names in store.outputs.values() for name in names]
@@ -69,7 +69,7 @@ class Moments(TableSpec):
         truth = (
             series.cell.truth.get(series.name.removesuffix(ESTIMATE))
             if named is None
-            else _true_value(named, series.cell)
+            else true_value(named, series.cell)
         )
         values = series.values
         for measure in self.measures or (("mean", "sd") if truth is None else ("mean", "bias", "sd", "rmse")):
@@ -99,7 +99,7 @@ class Coverage(TableSpec):
 
     def check(self, plan: Plan) -> None:
         super().check(plan)
-        _true_value(self.truth, plan.cells[0])
+        true_value(self.truth, plan.cells[0])
 
     def estimates(self, store: Store) -> tuple[list[Row], dict[str, bytes]]:
         rows = []
@@ -112,7 +112,7 @@ class Coverage(TableSpec):
             _, high = next(store.columns(low.label, low.cell, [name]))
             keys = {key: value for key, value in low.keys.items() if key != "output"}
             lengths = replace(low, keys=keys, draws=high - low.draws)
-            truth = _true_value(self.truth, low.cell)
+            truth = true_value(self.truth, low.cell)
             covers = ((low.draws <= truth) & (truth <= high))[~np.isnan(lengths.draws)]
             found = {"coverage": estimates.rate(covers), "length": estimates.mean(lengths.values)}
             rows += [lengths.row(found[measure], measure=measure) for measure in self.measures]
@@ -125,7 +125,7 @@ class Coverage(TableSpec):
         return pooled_variance(row, printed) if self.is_rate(row) else super().variance_of_gap(row, printed)
 
 
-def _true_value(truth: float | str, cell: CellPlan) -> float:
+def true_value(truth: float | str, cell: CellPlan) -> float:
     if isinstance(truth, str) and truth not in cell.truth:
         raise InputError(f"The generator has no true value {truth!r}. {suggest(truth, cell.truth)}", "truth")
     return cell.truth[truth] if isinstance(truth, str) else truth

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 from mcsim.core.random import generator
 from mcsim.dgp.autoregression import Autoregression
@@ -76,3 +76,19 @@ def test_a_block_can_be_drawn_in_pieces(dgp):
     whole = dgp.draw(generator(1), 8)
     assert np.array_equal(np.concatenate([dgp.draw(rng, 3), dgp.draw(rng, 5)]), whole)
     assert whole.shape == (8, dgp.design().n, dgp.design().columns)
+
+
+def test_moving_averages_integration_seasons_and_shifts_of_the_slope():
+    def parts(**settings):
+        y, x = Triangular(n=40, delta=0.5, drift=0, intercept=0, **settings).draw(generator(1), 1)[0].T
+        return y - x, x
+
+    errors, walk = parts()
+    shocks = np.diff(walk, prepend=0)
+    averaged = parts(ma_y=-0.8, ma_x=0.4)
+    np.testing.assert_allclose(averaged[0], signal.lfilter([1, -0.8], [1], errors))
+    np.testing.assert_allclose(averaged[1], signal.lfilter([1, 0.4], [1, -1], shocks))
+    np.testing.assert_allclose(parts(x_trend=0.5), [errors, walk + 0.5 * np.arange(1, 41)])
+    np.testing.assert_allclose(parts(ar_x=1)[1], walk.cumsum())
+    np.testing.assert_allclose(parts(period=4)[1], signal.lfilter([1], [1, 0, 0, 0, -1], shocks))
+    np.testing.assert_allclose(parts(slope_shift=2)[0], errors + 2 * walk * (np.arange(40) >= 20))

@@ -88,3 +88,28 @@ def test_a_need_for_more_disk_than_the_limit_is_refused_at_once(project):
     with pytest.raises(mcsim.InputError, match="TB"):
         project.run(replications=10**9, settings={"mean": list(range(200))})
     assert not project.out.exists()
+
+
+def test_designs_are_crossed_with_the_axes(project):
+    grid = """mean = [0, 1]
+    with = [{label = "light"}, {label = "heavy", weight = 3}]
+    exclude = [{label = "light", mean = 1}]"""
+    project.edit(project.file, "mean = [0, 1]", grid)
+    found = project.run().draws()[["label", "mean", "weight"]].drop_duplicates().to_numpy().tolist()
+    assert found == [["light", 0, 1], ["heavy", 0, 3], ["heavy", 1, 3]]
+    project.edit(project.file, "weight = 3", "mean = 3")
+    with pytest.raises(mcsim.InputError, match="one of the two places"):
+        project.run()
+
+
+def test_only_the_options_that_a_correction_touches_get_a_new_revision():
+    def revision(**keys):
+        study = {
+            "seed": 1,
+            "replications": 1,
+            "dgp": "triangular",
+            "methods": {"m": {"kind": "bootstrap"} | keys},
+        }
+        return prepare(read_source(study), {}).plan.methods["m"].revision
+
+    assert [revision(errors="iid"), revision(errors="wild"), revision()] == [1, 1, 2]

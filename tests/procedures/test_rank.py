@@ -1,5 +1,3 @@
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,9 +60,9 @@ def test_the_true_rank_and_order_are_chosen():
 def test_exogenous_columns_are_partialled_out_and_warned_of():
     data = danish()
     dummies = pd.DataFrame({f"q{q}": (data.index.quarter == q) - 0.25 for q in (1, 2, 3)}, data.index)
-    with warnings.catch_warnings(action="error"):
-        by_hand = mcsim.rank_test(data, exog=dummies, deterministic="restricted_constant")
-        mcsim.rank_test(data, exog=np.arange(55) == 30)
+    by_hand = mcsim.rank_test(data, exog=dummies, deterministic="restricted_constant")
+    for harmless in (by_hand, mcsim.rank_test(data, exog=np.arange(55) == 30)):
+        assert "may invalidate" not in harmless.summary()
     np.testing.assert_allclose(by_hand.trace, mcsim.rank_test(data, **DANISH_MODEL).trace)
     with pytest.warns(mcsim.McsimWarning, match="may invalidate"):
         assert "may invalidate" in mcsim.rank_test(data, exog=np.arange(55) > 30).summary()

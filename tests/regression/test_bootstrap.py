@@ -52,7 +52,7 @@ def test_the_sieve_is_burg_corrected_for_its_bias():
     basis = np.linalg.qr(np.column_stack([np.ones(n), generator(1).standard_normal(n).cumsum()])).Q
     residuals = slow.ols(signal.lfilter([1], [1, -0.9, 0.5], generator(2).standard_normal(n)), basis)[1]
     scales = np.empty(n + BURN_IN)
-    found = fit_sieve(generator(7), basis.T.copy(), residuals, scales, zero_lanes(n + BURN_IN, 1))
+    found = fit_sieve(generator(7), basis.T.copy(), residuals, scales, zero_lanes(n + BURN_IN, 1), 0.97)
 
     reflections = slow.burg(residuals, 4)
     variances = np.mean(residuals**2) * np.cumprod(1 - reflections**2)
@@ -75,7 +75,7 @@ def test_each_sieve_draw_is_the_discounted_statistic_of_a_signed_autoregression(
     _, draws = run_bootstrap(block, test, LANES, generator(5))
     y, design = slow.leads_lags_design(block[0, :, 0], block[0, :, 1:], 1.0, 0, 0)
     rng, scales, basis = generator(5), np.empty(60 + BURN_IN), np.linalg.qr(design).Q.T.copy()
-    coefficients = fit_sieve(rng, basis, slow.ols(y, design)[1], scales, zero_lanes(len(scales), 1))
+    coefficients = fit_sieve(rng, basis, slow.ols(y, design)[1], scales, zero_lanes(len(scales), 1), 0.97)
     bits = (rng.random(len(scales)) * 2**LANES).astype(int)[:, None] >> np.arange(LANES) & 1
     outcomes = signal.lfilter([1], [1, *-coefficients], (2 * bits - 1) * scales[:, None], axis=0)[BURN_IN:]
     e = slow.ols(outcomes, design)[1]
@@ -111,14 +111,19 @@ def test_berks_variance_is_the_largest_over_the_interval():
     assert berk_variance(block, np.array([0.8]), np.array([1.03]))[0] == pytest.approx(expected, rel=1e-9)
 
 
-def test_the_slope_interval_is_the_union_of_t_intervals():
+@pytest.mark.parametrize("has_trend", [False, True])
+def test_the_slope_interval_is_the_union_of_t_intervals(has_trend):
     block, ends = sample_of(), []
     for rho in np.linspace(0.85, 1.02, 101):
         y, design = slow.leads_lags_design(block[0, :, 0], block[0, :, 1:], rho, 2, 1)
+        if has_trend:
+            design = np.column_stack([design, np.arange(len(y))])
         df = len(y) - design.shape[1]
         error = np.sqrt(slow.ssr(y, design) / df * np.linalg.inv(design.T @ design)[0, 0])
         ends += stats.t.interval(0.95, df, slow.ols(y, design)[0][0], error)
-    found = slope_bounds(block, LeadsLags(90, 1, 2, 1), np.array([0.85]), np.array([1.02]), 0.95, False)
+    found = slope_bounds(
+        block, LeadsLags(90, 1, 2, 1, has_trend=has_trend), np.array([0.85]), np.array([1.02]), 0.95, False
+    )
     np.testing.assert_allclose(np.ravel(found), [min(ends), max(ends)], rtol=1e-9)
 
 

@@ -177,3 +177,38 @@ def test_another_statistics_tail_is_named_and_power_far_below_size_is_a_warning(
     results = tabulate(table | {"tail": "lower"})
     assert_near(results.table(), stats.norm.cdf(stats.norm.ppf(0.05) + SHIFTS[::-1]))
     assert "far below" not in " ".join(results.render().split())
+
+
+@mcsim.blockwise
+def cautious_z_test(samples):
+    z = samples.mean(axis=1) * samples.shape[1] ** 0.5
+    return z_test(samples) | {"pvalue": stats.norm.sf(z), "warned": z > 2}
+
+
+@pytest.mark.parametrize(
+    ("table", "wrong", "silent"),
+    [
+        ({}, 0.05, 0.05 - stats.norm.sf(2)),
+        ({"error": "accepts", "level": 0.01}, 0.99, stats.norm.cdf(2)),
+        ({"error": "misses", "truth": "mu"}, 2 * stats.norm.sf(1), 2 * stats.norm.sf(1) - stats.norm.sf(2)),
+    ],
+)
+def test_a_silent_error_is_wrong_and_not_warned_of(table, wrong, silent, tmp_path):
+    experiment = {"seed": 5, "replications": REPLICATIONS, "dgp": normal, "methods": {"z": cautious_z_test}}
+    experiment["tables"] = {"it": {"kind": "silent_errors"} | table}
+    found = mcsim.run(experiment, out=tmp_path, backend="serial").table()
+    assert found["measure"].tolist() == ["silent", "wrong", "warned"]
+    assert_near(found, [silent, wrong, stats.norm.sf(2)])
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ({}, "warned"),
+        ({"output": "statistic"}, "not a p-value"),
+        ({"error": "misses", "truth": 0, "outputs": ["lower", "upper"]}, "together"),
+    ],
+)
+def test_silent_errors_refuse_outputs_that_they_cannot_judge(tabulate, table, words):
+    with pytest.raises(mcsim.InputError, match=words):
+        tabulate({"kind": "silent_errors"} | table)

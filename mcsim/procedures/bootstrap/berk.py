@@ -24,12 +24,6 @@ def check_berk(regressors: int, correction: str, errors: str, has_rho: bool) -> 
         )
 
 
-def ols_root(x: Floats) -> Floats:
-    """The slope of each row of x on its own lag and a constant."""
-    lagged = x[:, :-1] - x[:, :-1].mean(axis=1, keepdims=True)
-    return np.einsum("rt,rt->r", lagged, x[:, 1:] - x[:, :1]) / np.einsum("rt,rt->r", lagged, lagged)
-
-
 def berk_variance(samples: Floats, lower: Floats, upper: Floats) -> Floats:
     """Berk's (1974) VAR(1) estimate of the error's long-run variance given the regressor's innovation, for
     each sample (y, x): its largest value over an interval for rho, which gives the largest p-value.

@@ -1,5 +1,6 @@
 """The bootstrap test on a block of samples, for a simulation and for a user's data alike."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +9,19 @@ from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
 from mcsim.core.progress import Advance
 from mcsim.core.pvalues import bootstrap_pvalue
-from mcsim.procedures.bootstrap.berk import berk_variance, check_berk, ols_root
+from mcsim.procedures.bootstrap.berk import berk_variance, check_berk
+from mcsim.procedures.bootstrap.best_break import best_break
 from mcsim.procedures.bootstrap.kernels import BreakTest, f_path, run_bootstrap, summarise
 from mcsim.procedures.bootstrap.options import BootstrapOptions
+from mcsim.procedures.common import premises
+from mcsim.procedures.common.premises import Caveat
 from mcsim.procedures.root import compute as root
+from mcsim.regression import diagnostics
 from mcsim.regression.leads_lags import LeadsLags
 from mcsim.regression.unit_root import check_length
 
 _MAX_FACTOR_VALUES = 2 * 10**8
+_FEWEST_INDEPENDENT = 20
 
 
 class Bootstrapped(NamedTuple):
@@ -68,10 +74,36 @@ def compute(
     )
 
 
+def caveats(samples: Floats, regressors: Sequence[str], options: BootstrapOptions) -> list[Caveat]:
+    """On the errors that are left by the best break, since a break itself looks like persistence."""
+    errors = best_break(samples, options.trim).residuals[:, np.newaxis]
+    remedy = "A rejection then need not mean a break. Check for cointegration with rank_test."
+    found = [
+        premises.persistent(errors, _FEWEST_INDEPENDENT, remedy),
+        premises.trend_stationary(
+            samples[:, :, 1:].mT,
+            regressors,
+            "If it is endogenous, the test then rejects too often. Take a linear trend out of every series first.",
+        ),
+    ]
+    if options.errors == "iid":
+        remedy = 'The test then rejects too often. Use errors = "wild" or "sieve".'
+        found.append(premises.volatility_shifts(diagnostics.whitened(errors), ["the errors"], remedy))
+    if options.errors != "sieve" and options.variance == "ols":
+        is_correlated = diagnostics.autocorrelation(errors[:, 0]) > 2.5 / np.sqrt(samples.shape[1])
+        found.append(
+            Caveat(
+                is_correlated,
+                'The errors are autocorrelated, so the test rejects too often. Use errors = "sieve".',
+            )
+        )
+    return found
+
+
 def _range_of_rho(x: Floats, options: BootstrapOptions) -> tuple[Floats, Floats]:
     """An interval, or a single value."""
     if options.correction == "adf" or options.correction == "dfgls":
         roots = root.compute(x, root.regressor_options(options, options.correction, options.root_level))
         return roots.lower, roots.upper
-    rho = ols_root(x) if options.correction == "ols" else np.full(len(x), options.rho)
+    rho = diagnostics.ols_root(x) if options.correction == "ols" else np.full(len(x), options.rho)
     return rho, rho

@@ -15,6 +15,7 @@ from mcsim.regression.break_dates import factor_dates
 from mcsim.regression.fixed_regressors import break_gains, fill_normals, residualise
 from mcsim.regression.leads_lags import LeadsLags, fill_design
 from mcsim.regression.least_squares import orthonormalise, project_out
+from mcsim.regression.long_run import largest_root
 from mcsim.regression.sieve import (
     BURN_IN,
     MAX_ORDER,
@@ -92,6 +93,7 @@ class _Workspace(NamedTuple):
     ssr: Floats
     first: int
     df: float
+    cap: float
     errors: int
     functional: int
 
@@ -114,6 +116,7 @@ def run_bootstrap(
         ssr=zero_lanes(1, 1),
         first=test.first,
         df=float(test.df),
+        cap=largest_root(rows),
         errors=get_args(Errors).index(test.errors),
         functional=get_args(Functional).index(test.functional),
     )
@@ -190,7 +193,7 @@ def _run(
             for t in range(len(work.residuals)):
                 work.scales[t] = work.residuals[t]
             if work.errors == _SIEVE:
-                coefficients = fit_sieve(rng, work.basis, work.residuals, work.scales, work.series)
+                coefficients = fit_sieve(rng, work.basis, work.residuals, work.scales, work.series, work.cap)
         if not np.isnan(gains[r, 0]):
             _draw(rng, coefficients, work, draws[r, start:stop], autocorrelations[r, start:stop])
     return coefficients

@@ -5,17 +5,23 @@ from typing import Any, ClassVar
 from mcsim.core.arrays import Floats
 from mcsim.core.plugin import Design, Outputs
 from mcsim.core.status import singular_where_nan
-from mcsim.procedures.bootstrap.compute import break_test_for, compute
+from mcsim.dgp.vecm_terms import variable_names
+from mcsim.procedures.bootstrap.compute import break_test_for, caveats, compute
 from mcsim.procedures.bootstrap.options import BootstrapOptions
-from mcsim.procedures.common.method import ProcedureMethod, count_regressors, takes, with_known_root
+from mcsim.procedures.common.method import CheckedMethod, count_regressors, takes, with_known_root
 
 
 @takes(BootstrapOptions)
-class Bootstrap(ProcedureMethod):
+class Bootstrap(CheckedMethod):
     """Miyanishi's (2009) bootstrap of the F test for a break, as in `bootstrap_test`. Outputs: statistic,
     pvalue, break_date; rho_lower and rho_upper where there is an interval for rho."""
 
     tails: ClassVar = {"statistic": "upper"}
+
+    @classmethod
+    def revision_for(cls, fixed: dict[str, Any]) -> int:
+        """The second lets the cap on the sieve's roots grow with the sample."""
+        return 1 if fixed.get("errors") in ("iid", "wild") else 2
 
     @property
     def is_random(self) -> bool:
@@ -34,4 +40,7 @@ class Bootstrap(ProcedureMethod):
         }
         if options.has_interval and found.roots:
             outputs["rho_lower"], outputs["rho_upper"] = found.roots
-        return outputs | {"status": singular_where_nan(found.statistics)}
+        outputs["status"] = singular_where_nan(found.statistics)
+        return self.with_warned(
+            outputs, lambda: caveats(samples, variable_names(design.columns)[1:], options)
+        )

@@ -1,6 +1,6 @@
 """The bootstrap test for a break in a regression whose regressors may have roots near one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from mcsim.core.progress import progress
 from mcsim.core.pvalues import bootstrap_critical_values
 from mcsim.core.random import Seed, resolve_rng
 from mcsim.data.frames import Data, check_independent, period_name, sample_fact, span_of
-from mcsim.procedures.bootstrap.compute import break_test_for, compute
+from mcsim.procedures.bootstrap.compute import break_test_for, caveats, compute
 from mcsim.procedures.bootstrap.kernels import BreakTest
 from mcsim.procedures.bootstrap.options import (
     BootstrapOptions,
@@ -23,8 +23,9 @@ from mcsim.procedures.bootstrap.options import (
     Rule,
     Variance,
 )
-from mcsim.procedures.common.equation_data import equation_data
+from mcsim.procedures.common.equation_data import EquationData, equation_data
 from mcsim.procedures.common.options import TRIM
+from mcsim.procedures.common.premises import issue
 from mcsim.procedures.common.result import HypothesisTest, sheet_of_tests
 from mcsim.procedures.root.compute import regressor_options
 from mcsim.procedures.root.result import TEST_NAMES, RootInterval, interval_for
@@ -63,6 +64,7 @@ class BootstrapTest(HypothesisTest):
     draws: int
     seed: int | None
     nobs: int
+    warnings: list[str]
     _relation: str
     _facts: dict[str, str]
 
@@ -150,7 +152,12 @@ def bootstrap_test(
         >>> round(test.statistic, 1), str(test.break_date)
         (50.1, '1978Q1')
     """
-    options, data = BootstrapOptions.checked(locals()), equation_data(y, x, is_single=True)
+    options, data = BootstrapOptions.checked(locals()), equation_data(y, x)
+    result = bootstrap_of(data, options)
+    return replace(result, warnings=issue(caveats(data.block(), data.names[1:], options)))
+
+
+def bootstrap_of(data: EquationData, options: BootstrapOptions) -> BootstrapTest:
     test = break_test_for(len(data.y), data.x.shape[1], options)
     check_independent(data.x, data.y)
     stream, seed = resolve_rng(options.rng)
@@ -183,6 +190,7 @@ def bootstrap_test(
         draws=options.draws,
         seed=seed,
         nobs=test.regression.rows,
+        warnings=[],
         _relation=data.relation,
         _facts=_facts(data.index, path.index, test, options, seed, found.charged),
     )
@@ -206,7 +214,7 @@ def _facts(
         if regression.is_corrected
         else "a constant; the regressors must be exogenous",
         "Alternative": f"one break in {_BREAKING[test.breaking]}, {span_of(dates)}",
-        "Regressors": "any persistence or trend; they are held fixed",
+        "Regressors": "any persistence, or a unit root with drift; they are held fixed",
         "Errors": "stationary; F is studentised by Berk's long-run variance"
         if options.variance == "berk"
         else _ERRORS[test.errors],

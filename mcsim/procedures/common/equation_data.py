@@ -30,15 +30,19 @@ class EquationData:
     def relation(self) -> str:
         return f"{', '.join(self.y.columns)} on {', '.join(self.x.columns)}"
 
+    @property
+    def names(self) -> list[str]:
+        return [*self.y.columns, *self.x.columns]
+
     def block(self) -> Floats:
         """As a block of one sample, which is what the estimators take."""
         return np.ascontiguousarray(np.hstack([self.y, self.x])[np.newaxis])
 
 
-def equation_data(y: Data, x: Data, is_single: bool = False) -> EquationData:
-    """`is_single` says that there may be only one equation."""
+def equation_data(y: Data, x: Data, may_be_several: bool = False) -> EquationData:
+    """`may_be_several` allows y more than one column, for as many equations."""
     outcomes, regressors = aligned(y=y, x=x)
-    data = EquationData(as_series(outcomes, "y") if is_single else outcomes, regressors)
+    data = EquationData(outcomes if may_be_several else as_series(outcomes, "y"), regressors)
     for name, frame in (("y", data.y), ("x", data.x)):
         if frame.shape[1] > MAX_REGRESSORS:
             raise InputError(

@@ -1,7 +1,7 @@
 """A procedure's options as the keys of an experiment file."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
 from operator import or_
@@ -11,7 +11,8 @@ from pydantic import Field, create_model
 
 from mcsim.core.declaration import REQUIRED, Option, Options
 from mcsim.core.errors import InputError
-from mcsim.core.plugin import Design, Method
+from mcsim.core.plugin import WARNED, Design, Method, Outputs
+from mcsim.procedures.common.premises import Caveat, any_raised
 
 Model = TypeVar("Model", bound=type)
 
@@ -26,6 +27,17 @@ class ProcedureMethod(Method):
         """The keys' values as the procedure's `Options`, with defaults for those that experiments lack."""
         keys = {name: each.seen_as("key") for name, each in self.declaration.declared().items()}
         return self.declaration(**{name: getattr(self, key.name) for name, key in keys.items() if key})
+
+
+class CheckedMethod(ProcedureMethod):
+    """A method whose public function checks its premises."""
+
+    warned: bool = Field(
+        False, description="also output warned: whether the public function would have warned"
+    )
+
+    def with_warned(self, outputs: Outputs, caveats: Callable[[], Sequence[Caveat]]) -> Outputs:
+        return outputs | {WARNED: any_raised(caveats())} if self.warned else outputs
 
 
 def takes(options: type[Options]) -> Callable[[Model], Model]:

@@ -1,7 +1,7 @@
 """What all results share."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -13,7 +13,8 @@ from mcsim.report.summary import Summary, number, probability
 class Result(ABC):
     """Subclasses are dataclasses, `frozen=True, eq=False, repr=False`. Their fields are what `--json`
     prints, but for those whose names start with an underscore, and so are the properties that a class
-    attribute `_json_properties` names."""
+    attribute `_json_properties` names. A field `warnings` holds whatever the call warned of, and the summary
+    repeats it."""
 
     @abstractmethod
     def _summary(self) -> Summary: ...
@@ -22,16 +23,25 @@ class Result(ABC):
     def to_frame(self) -> pd.DataFrame:
         """The main figures as a table."""
 
+    def _with_warnings(self) -> Summary:
+        summary, warnings = self._summary(), getattr(self, "warnings", [])
+        if not warnings:
+            return summary
+        caution = f"{summary.conclusion} Read this with the {'warning' if len(warnings) == 1 else 'warnings'} above."
+        return replace(
+            summary, notes=[*summary.notes, *(f"Warning: {text}" for text in warnings)], conclusion=caution
+        )
+
     def summary(self) -> str:
         """The result as a journal would print it, ending in a plain sentence."""
-        return self._summary().text()
+        return self._with_warnings().text()
 
     def to_latex(self) -> str:
         """The summary in LaTeX, for the booktabs package."""
-        return self._summary().latex()
+        return self._with_warnings().latex()
 
     def _repr_html_(self) -> str:
-        return self._summary().html()
+        return self._with_warnings().html()
 
     def __repr__(self) -> str:
         return self.summary()

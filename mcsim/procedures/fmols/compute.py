@@ -5,8 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.core.arrays import Floats
+from mcsim.procedures.common import premises
+from mcsim.procedures.common.premises import Caveat
 from mcsim.procedures.fmols.options import FmolsOptions
+from mcsim.regression import diagnostics
 from mcsim.regression.fmols import FmolsEstimates, FmolsModel, coefficients_of, fit_fmols
+from mcsim.regression.long_run import largest_root
+
+_FEWEST_INDEPENDENT = 23
 
 
 class Estimated(NamedTuple):
@@ -34,3 +40,44 @@ def estimate(samples: Floats, model: FmolsModel) -> Estimated:
     coefficients, inverse = coefficients_of(fit, samples, model)
     with np.errstate(invalid="ignore"):
         return Estimated(fit, coefficients, np.sqrt(np.einsum("ree,rjj->rej", fit.conditional, inverse)))
+
+
+def caveats(samples: Floats, names: list[str], model: FmolsModel, estimated: Estimated) -> list[Caveat]:
+    """The first is about persistent errors."""
+    n, long_run, errors = samples.shape[1], estimated.fit.long_run, estimated.fit.errors[:, : model.equations]
+    x, regressors = samples[:, :, model.equations :].swapaxes(1, 2), names[model.equations :]
+    each = "" if model.equations == 1 else ", one equation at a time"
+    for_slope = (
+        "slope_interval for the slope"
+        if len(regressors) == 1
+        else "lr_test with the wild bootstrap for slopes"
+    )
+    instead = f"Use bootstrap_test for stability and {for_slope}{each}."
+    shocks = [*(f"the errors of {name}" for name in names[: model.equations]), *regressors]
+    return [
+        premises.persistent(
+            errors,
+            _FEWEST_INDEPENDENT,
+            "The standard errors are then too small, and tests of stability have little power. Check for "
+            "cointegration with rank_test.",
+        ),
+        premises.no_unit_root(
+            x,
+            regressors,
+            model.p > 0,
+            f"The estimates are then biased and their t ratios wrong (Elliott 1998). {instead}",
+        ),
+        premises.over_differenced(x, regressors, f"The estimates are then biased. {instead}"),
+        premises.twice_integrated(x, regressors, has_quadratic_trend=model.p == 2),
+        premises.volatility_shifts(
+            diagnostics.whitened(estimated.fit.errors),
+            shocks,
+            f"The standard errors and p-values are then too small. {instead}",
+        ),
+        Caveat(long_run.bandwidth_capped, f"The bandwidth was held at {n - 2}, just below the sample size."),
+        Caveat(
+            long_run.roots_capped,
+            f"A root of the prewhitening VAR was held at {largest_root(n - 1):.4g}, so the long-run variance may "
+            "be too small. Check for cointegration with rank_test.",
+        ),
+    ]

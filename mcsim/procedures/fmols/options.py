@@ -22,4 +22,4 @@ class FmolsOptions(Options):
     )
 
 
-PROCEDURE = Procedure()
+PROCEDURE = Procedure(methods={"fmols": "method:Fmols"})

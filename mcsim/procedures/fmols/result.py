@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.declaration import documented
-from mcsim.core.errors import InputError, warn
+from mcsim.core.errors import InputError
 from mcsim.data.frames import Data, check_independent, sample_fact
 from mcsim.procedures.common.equation_data import TREND_NAMES, EquationData, equation_data
+from mcsim.procedures.common.premises import issue
 from mcsim.procedures.common.result import Result
-from mcsim.procedures.fmols.compute import Estimated, estimate, model_of
+from mcsim.procedures.fmols.compute import Estimated, caveats, estimate, model_of
 from mcsim.procedures.fmols.options import FmolsOptions
 from mcsim.regression.choices import Kernel, Trend
 from mcsim.regression.fmols import FmolsModel
-from mcsim.regression.long_run import LARGEST_ROOT
 from mcsim.report.sheet import Sheet
 from mcsim.report.summary import Summary, number
 
@@ -41,9 +41,9 @@ class FmolsFit(Result):
     bandwidth_capped: bool
     prewhitening_capped: bool
     nobs: int
+    warnings: list[str]
     _relation: str
     _facts: dict[str, str]
-    _notes: list[str]
 
     def to_frame(self) -> pd.DataFrame:
         return pd.concat({"estimate": self.params, "std_error": self.std_errors}, axis=1)
@@ -60,9 +60,7 @@ class FmolsFit(Result):
 
     def _summary(self) -> Summary:
         conclusion = "These estimates hold only if the series are cointegrated and the relation is stable."
-        return Summary(
-            f"Fully modified OLS: {self._relation}", self._facts, [self._estimates()], conclusion, self._notes
-        )
+        return Summary(f"Fully modified OLS: {self._relation}", self._facts, [self._estimates()], conclusion)
 
 
 @documented(FmolsOptions)
@@ -94,9 +92,11 @@ def fmols(
         >>> mcsim.fmols(data["LRM"], data[["LRY", "IBO"]]).params.round(2).to_dict()
         {'const': 4.38, 'LRY': 1.31, 'IBO': -2.71}
     """
-    options, data = FmolsOptions.checked(locals()), equation_data(y, x)
+    options, data = FmolsOptions.checked(locals()), equation_data(y, x, may_be_several=True)
     model = model_for(data, options)
-    return FmolsFit(**fmols_fields(data, model, estimate(data.block(), model)))
+    estimated = estimate(data.block(), model)
+    fields = fmols_fields(data, model, estimated)
+    return FmolsFit(**fields, warnings=issue(caveats(data.block(), data.names, model, estimated)))
 
 
 def model_for(data: EquationData, options: FmolsOptions) -> FmolsModel:
@@ -124,16 +124,7 @@ def fmols_fields(data: EquationData, model: FmolsModel, estimated: Estimated) ->
         "std_errors": pd.DataFrame(estimated.std_errors[0].T, names, outcomes),
         "residuals": data.y - regressors @ coefficients.T,
     }
-    long_run, series, notes = fit.long_run, [*outcomes, *data.x.columns], []
-    if long_run.bandwidth_capped[0]:
-        notes.append(f"The bandwidth was held at {n - 2}, just below the sample size.")
-    if long_run.roots_capped[0]:
-        notes.append(
-            f"A root of the prewhitening VAR was held at {LARGEST_ROOT}: the errors are so persistent that the "
-            "series may not be cointegrated, and the tests have little power."
-        )
-    for note in notes:
-        warn(note)
+    long_run, series = fit.long_run, data.names
     width = f"{'plug-in bandwidth' if model.bandwidth is None else 'bandwidth'} {long_run.bandwidth[0]:.3f}"
     filtering = "prewhitened" if model.prewhiten else "not prewhitened"
     facts = {
@@ -151,5 +142,4 @@ def fmols_fields(data: EquationData, model: FmolsModel, estimated: Estimated) ->
         "nobs": n,
         "_relation": data.relation,
         "_facts": facts,
-        "_notes": notes,
     }

@@ -9,8 +9,11 @@ from mcsim.core.arrays import Floats
 from mcsim.core.progress import Advance
 from mcsim.core.pvalues import bootstrap_pvalue
 from mcsim.distributions.distribution import Distribution
+from mcsim.procedures.common.premises import Caveat
 from mcsim.procedures.common.system_bootstrap import SystemBootstrap
-from mcsim.procedures.rank.options import RankKeys
+from mcsim.procedures.common.system_premises import var_caveats, wild_remedy
+from mcsim.procedures.rank import premises
+from mcsim.procedures.rank.options import RankKeys, RankOptions
 from mcsim.procedures.rank.statistics import MAX_EIGEN, TRACE
 from mcsim.systems.choices import Deterministic
 from mcsim.systems.rank import RankStatistics, both_statistics, model_of_rank
@@ -48,3 +51,14 @@ def bootstrap_pvalues(
     statistic = partial(both_statistics, regressors, rank)
     draws = bootstrap.run(_model_of_rank(regressors, rank).fit(sample), statistic, advance)
     return bootstrap_pvalue(statistic(sample[np.newaxis])[0], draws)
+
+
+def caveats(regressors: Regressors, samples: Floats, options: RankOptions) -> list[Caveat]:
+    found = [
+        *var_caveats(regressors, samples, wild_remedy(options.draws, options.errors)),
+        premises.noisy(regressors, samples),
+    ]
+    if options.draws:
+        return found
+    tabulated = regressors, samples, options.deterministic, options.level
+    return [*found, *premises.deterministic_caveats(*tabulated), premises.short_sample(*tabulated)]

@@ -9,16 +9,16 @@ from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
 from mcsim.core.plugin import Design, Method, Outputs
 from mcsim.core.status import OK, SINGULAR
-from mcsim.procedures.common.method import takes
+from mcsim.procedures.common.method import CheckedMethod, takes
 from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_methods import SystemMethod
-from mcsim.procedures.rank.compute import bootstrap_pvalues, judge
+from mcsim.procedures.rank.compute import bootstrap_pvalues, caveats, judge
 from mcsim.procedures.rank.options import RankOptions
 from mcsim.systems.rank import rank_statistics
 from mcsim.systems.rank_null import WalkMoments
 
 
-class OfNullRank(SystemMethod):
+class OfNullRank(SystemMethod, CheckedMethod):
     tails: ClassVar = dict.fromkeys(("trace", "max_eigen"), "upper")
 
     rank: int = Field(0, ge=0, description="the rank under the null hypothesis")
@@ -47,7 +47,7 @@ class Rank(OfNullRank):
             for s in np.flatnonzero(outputs["status"] == OK):
                 pvalues[s] = bootstrap_pvalues(regressors, samples[s], self.rank, bootstrap)
             outputs |= {f"{name}_bootstrap_pvalue": pvalues[:, j] for j, name in enumerate(judged)}
-        return outputs
+        return self.with_warned(outputs, lambda: caveats(regressors, samples, options))
 
 
 class OnWalks(Method):

@@ -14,11 +14,13 @@ from mcsim.core.pvalues import LEVELS
 from mcsim.core.random import Seed
 from mcsim.data.frames import Data
 from mcsim.distributions.distribution import Distribution
+from mcsim.procedures.common.premises import Caveat, issue
 from mcsim.procedures.common.result import Result
 from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_data import SystemData
-from mcsim.procedures.rank.compute import bootstrap_pvalues, judge
+from mcsim.procedures.rank.compute import bootstrap_pvalues, caveats, judge
 from mcsim.procedures.rank.options import RankOptions
+from mcsim.procedures.rank.premises import first_accepted
 from mcsim.procedures.vecm.options import VecmOptions
 from mcsim.procedures.vecm.result import fit_system
 from mcsim.report.sheet import Sheet
@@ -40,7 +42,8 @@ class RankTest(Result):
     `trace_pvalues`, `trace_critical_values` and `trace_bootstrap_pvalues`, and `max_eigen_pvalues`,
     `max_eigen_critical_values` and `max_eigen_bootstrap_pvalues`. `rank` is the first that the trace test does
     not reject at `level`, by the bootstrap if there are `draws`, which `seed` repeats. `lags`, `deterministic`
-    and `nobs` are as used, and `lag_criteria` is the table from which a criterion chose the lags."""
+    and `nobs` are as used, and `lag_criteria` is the table from which a criterion chose the lags.
+    `warnings` are those that the call gave."""
 
     eigenvalues: Floats
     trace: Floats
@@ -59,6 +62,7 @@ class RankTest(Result):
     nobs: int
     draws: int
     seed: int | None
+    warnings: list[str]
     _data: SystemData
     _facts: dict[str, str]
     _notes: list[str]
@@ -170,15 +174,14 @@ def rank_test(
     notes = [
         f"{system.assumption} The tabulated values are asymptotic, and reject too often in short samples."
     ]
-    if caveat := _exog_caveat(system):
-        notes.append(caveat)
-    for caveat in [*bootstrap.caveats, *notes[1:]]:
-        warn(caveat)
+    found_wanting = [*caveats(regressors, system.sample[np.newaxis], options), _exog_caveat(system)]
     return RankTest(
         eigenvalues=found.eigenvalues[0],
         **fields,
-        rank=first_accepted(
-            fields["trace_bootstrap_pvalues" if options.draws else "trace_pvalues"], options.level
+        rank=int(
+            first_accepted(
+                fields["trace_bootstrap_pvalues" if options.draws else "trace_pvalues"], options.level
+            )
         ),
         level=options.level,
         lags=regressors.order,
@@ -187,6 +190,7 @@ def rank_test(
         nobs=regressors.rows,
         draws=options.draws,
         seed=bootstrap.seed,
+        warnings=issue(found_wanting, bootstrap.caveats),
         _data=system,
         _facts=system.facts() | bootstrap.facts(),
         _notes=notes,
@@ -197,21 +201,16 @@ def critical_values_by_rank(nulls: list[Distribution]) -> pd.DataFrame:
     return pd.DataFrame([null.critical_values() for null in nulls], columns=LEVELS).rename_axis("rank")
 
 
-def first_accepted(pvalues: Floats, level: float) -> int:
-    return next((rank for rank, pvalue in enumerate(pvalues) if pvalue > level), len(pvalues))
-
-
-def _exog_caveat(system: SystemData) -> str:
+def _exog_caveat(system: SystemData) -> Caveat:
     """An exogenous series enters the levels cumulated, so it is harmless only if its sum stays bounded."""
     regressors, names = system.regressors, []
     for c in regressors.having("exog"):
         values = regressors.fixed[regressors.sources[c] - regressors.p, regressors.order :]
         if np.abs(np.cumsum(values)).max() > 3 * np.abs(values).max():
             names.append(repr(regressors.columns[c].name))
-    if not names:
-        return ""
-    return (
+    return Caveat(
+        [bool(names)],
         f"The exogenous {', '.join(names)} may invalidate the tabulated p-values: unlike an impulse dummy, "
         "such a series cumulates to a trend of its own. The bootstrap, which holds it fixed, is safer: set "
-        "draws."
+        "draws.",
     )

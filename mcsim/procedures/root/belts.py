@@ -18,7 +18,7 @@ from mcsim.distributions.surfaces import shipped
 from mcsim.regression.choices import RootTest, RootTrend
 from mcsim.tabulate.surface import Surface, Surfaces
 
-_ON_DEMAND_REPLICATIONS = 20_000
+_ON_DEMAND_REPLICATIONS, _SHORTEST_SHIPPED = 20_000, 25
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,12 @@ def belt(test: RootTest, trend: RootTrend, n: int | None, level: float) -> Belt:
     powers = np.vander(1 / np.array([*sizes, n or np.inf]), len(sizes))
     low, high = np.tensordot(np.linalg.solve(powers[:-1].T, powers[-1]), np.arcsinh(edges), 1).T
     return Belt(np.array([row.keys["c"] for row in by_size[sizes[0]]], float), np.sinh(low), np.sinh(high))
+
+
+def unit_root_point(trend: RootTrend, n: int, risk: float) -> float:
+    """The ADF test's critical value. That of the shortest simulated series serves for any shorter one."""
+    edges = belt("adf", trend, max(n, _SHORTEST_SHIPPED), 1 - 2 * risk)
+    return float(np.interp(0, edges.c, edges.low))
 
 
 def _by_size(rows: list[Surface]) -> dict[int, list[Surface]]:

@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.core.arrays import Floats, Ints
+from mcsim.procedures.common import premises
 from mcsim.procedures.common.options import LeadsAndLags
+from mcsim.procedures.common.premises import Caveat
 from mcsim.procedures.root.belts import belt, rho_of
 from mcsim.procedures.root.options import RootOptions
+from mcsim.regression import diagnostics
 from mcsim.regression.choices import RootTest
 from mcsim.regression.unit_root import unit_root_statistics
 
@@ -24,6 +27,22 @@ def compute(series: Floats, options: RootOptions) -> Roots:
     statistics, lags = unit_root_statistics(series, options.test, options.trend, options.lags)
     lower, upper = belt(options.test, options.trend, n, options.level).invert(statistics)
     return Roots(statistics, lags, rho_of(lower, n), rho_of(upper, n))
+
+
+def caveats(series: Floats, name: str, options: RootOptions) -> list[Caveat]:
+    block, names, misses = series[:, np.newaxis], [name], "The interval then covers too seldom."
+    found = [
+        premises.twice_integrated(block, names),
+        premises.over_differenced(
+            block, names, "If it does have a unit root, the interval lies too low. Compare it at more lags."
+        ),
+        premises.volatility_shifts(
+            diagnostics.whitened(np.diff(block)), names, f"{misses} Use a sample on one side of the shift."
+        ),
+    ]
+    if options.trend == "c":
+        found.append(premises.drifting(block, names, f'{misses} Use trend = "ct".'))
+    return found
 
 
 def regressor_options(options: LeadsAndLags, test: RootTest, level: float) -> RootOptions:

@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 from mcsim.core.arrays import Floats
 from mcsim.core.plugin import Design, Outputs
 from mcsim.core.status import singular_where_nan
-from mcsim.procedures.common.method import ProcedureMethod, takes
-from mcsim.procedures.root.compute import compute
+from mcsim.procedures.common.method import CheckedMethod, ProcedureMethod, takes
+from mcsim.procedures.root.compute import caveats, compute
 from mcsim.procedures.root.options import RootOptions, UnitRootOptions
 from mcsim.regression.unit_root import check_length, unit_root_statistics
 
@@ -27,9 +27,10 @@ class UnitRoot(ProcedureMethod):
 
 
 @takes(RootOptions)
-class RootBounds(UnitRoot):
+class RootBounds(UnitRoot, CheckedMethod):
     """The interval for the last column's largest root, as in `root_interval`. Outputs: lower, upper."""
 
     def apply(self, samples: Floats, design: Design, rng: Any) -> Outputs:
         roots = compute(samples[:, :, -1], self.options)
-        return {"lower": roots.lower, "upper": roots.upper, "status": singular_where_nan(roots.lower)}
+        outputs = {"lower": roots.lower, "upper": roots.upper, "status": singular_where_nan(roots.lower)}
+        return self.with_warned(outputs, lambda: caveats(samples[:, :, -1], "x", self.options))

@@ -1,7 +1,7 @@
 """The confidence interval for a series' largest autoregressive root."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -10,9 +10,10 @@ from mcsim.core.declaration import documented
 from mcsim.core.errors import InputError
 from mcsim.data.frames import Data, as_series, check_independent, sample_fact
 from mcsim.procedures.common.equation_data import TREND_NAMES
+from mcsim.procedures.common.premises import issue
 from mcsim.procedures.common.result import Result
 from mcsim.procedures.root.belts import belt, rho_of
-from mcsim.procedures.root.compute import compute
+from mcsim.procedures.root.compute import caveats, compute
 from mcsim.procedures.root.options import RootOptions
 from mcsim.regression.choices import RootLags, RootTest, RootTrend
 from mcsim.regression.unit_root import check_length
@@ -44,7 +45,10 @@ class RootInterval(Result):
     lags: int
     nobs: int
     name: str
+    warnings: list[str]
     _sample: str
+    # The chances that rho lies below and above the interval.
+    _risks: tuple[float, float]
 
     def to_frame(self) -> pd.DataFrame:
         figures = {"statistic": self.statistic, "lags": self.lags, "lower": self.lower, "upper": self.upper}
@@ -54,13 +58,14 @@ class RootInterval(Result):
         """The belt, with the interval where the statistic cuts it. Returns the figure, and saves it to `file`."""
         from mcsim.report.belt_plot import belt_plot
 
-        edges = belt(self.test, self.trend, self.nobs, self.level)
-        title = f"{100 * self.level:g}% interval for the largest root of {self.name}"
-        rho = rho_of(edges.c, self.nobs)
+        # The belt's high edge gives the lower bound.
+        high, low = (belt(self.test, self.trend, self.nobs, 1 - 2 * risk) for risk in self._risks)
+        title = f"{100 * self.level:.3g}% interval for the largest root of {self.name}"
+        rho = rho_of(low.c, self.nobs)
         return belt_plot(
             rho,
-            edges.low,
-            edges.high,
+            low.low,
+            high.high,
             self.statistic,
             (self.lower, self.upper),
             title,
@@ -84,8 +89,6 @@ class RootInterval(Result):
         notes = []
         if self.lower_open or self.upper_open:
             notes.append("An open bound lies beyond the simulated belt.")
-        if self.trend == "c":
-            notes.append('If the series drifts, use trend "ct": otherwise the interval covers too seldom.')
         if self.upper < 1:
             meaning = "lies below 1, so the series looks stationary"
         elif self.lower > 1:
@@ -122,8 +125,9 @@ def root_interval(
         >>> round(interval.lower, 2), round(interval.upper, 2)
         (0.85, 0.99)
     """
-    options = RootOptions.checked(locals())
-    return interval_for(as_series(x, "x"), options)
+    options, frame = RootOptions.checked(locals()), as_series(x, "x")
+    result = interval_for(frame, options)
+    return replace(result, warnings=issue(caveats(frame.to_numpy().T, result.name, options)))
 
 
 def interval_for(frame: pd.DataFrame, options: RootOptions) -> RootInterval:
@@ -144,5 +148,7 @@ def interval_for(frame: pd.DataFrame, options: RootOptions) -> RootInterval:
         lags=int(roots.lags[0]),
         nobs=len(frame),
         name=frame.columns[0],
+        warnings=[],
         _sample=sample_fact(frame.index),
+        _risks=((1 - options.level) / 2,) * 2,
     )

@@ -12,6 +12,7 @@ from mcsim.core.status import NOT_CONVERGED, OK, SINGULAR
 from mcsim.procedures.common.method import takes
 from mcsim.procedures.common.system_methods import FittingMethod
 from mcsim.procedures.rank.method import OfNullRank, OnWalks
+from mcsim.procedures.seasonal.compute import caveats
 from mcsim.procedures.seasonal.options import SeasonalOptions, SeasonalRankOptions, SimulatedLrOptions
 from mcsim.procedures.seasonal.statistics import at_any_frequency
 from mcsim.procedures.vecm.method import Estimates, LikelihoodRatio
@@ -36,11 +37,12 @@ class SeasonalRank(OfNullRank):
         )
         null = at_any_frequency(self.frequency, trends, self.options.deterministic, self.options.seasonal)
         failure = NOT_CONVERGED if self.frequency == "annual" else SINGULAR
-        return {
+        outputs = {
             "trace": trace,
             "pvalue": null.pvalue(trace),
             "status": np.where(np.isfinite(trace), OK, failure),
         }
+        return self.with_warned(outputs, lambda: caveats(self.prepared(design), samples, self.options))
 
 
 class SeasonalRankNull(OnWalks):

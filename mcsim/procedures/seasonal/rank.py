@@ -10,9 +10,12 @@ from mcsim.core.arrays import Floats
 from mcsim.core.declaration import documented
 from mcsim.core.errors import RunError
 from mcsim.data.frames import Data
+from mcsim.procedures.common.premises import issue
 from mcsim.procedures.common.result import Result
 from mcsim.procedures.common.system_data import SystemData
-from mcsim.procedures.rank.result import critical_values_by_rank, first_accepted
+from mcsim.procedures.rank.premises import first_accepted
+from mcsim.procedures.rank.result import critical_values_by_rank
+from mcsim.procedures.seasonal.compute import caveats
 from mcsim.procedures.seasonal.options import SeasonalOptions, SeasonalRankOptions
 from mcsim.procedures.seasonal.result import fit_seasonal_system
 from mcsim.procedures.seasonal.statistics import at_any_frequency
@@ -31,7 +34,8 @@ if TYPE_CHECKING:
 class SeasonalRankTest(Result):
     """`trace`, `trace_pvalues` and `trace_critical_values` are by frequency, and then by the rank under the
     null hypothesis, from 0. `ranks` are the first that are not rejected at `level`. `lags` and `nobs` are as
-    used, and `lag_criteria` is the table from which a criterion chose the lags."""
+    used, and `lag_criteria` is the table from which a criterion chose the lags. `warnings` are those
+    that the call gave."""
 
     trace: dict[str, Floats]
     trace_pvalues: dict[str, Floats]
@@ -41,6 +45,7 @@ class SeasonalRankTest(Result):
     lags: int
     lag_criteria: pd.DataFrame | None
     nobs: int
+    warnings: list[str]
     _data: SystemData
 
     @property
@@ -130,15 +135,16 @@ def seasonal_rank_test(
         nulls = [at_any_frequency(name, p - rank, system.deterministic, system.dummies) for rank in range(p)]
         pvalues[name] = np.array([null.pvalue(value) for null, value in zip(nulls, trace[name], strict=True)])
         critical_values[name] = critical_values_by_rank(nulls)
-    ranks = {name: first_accepted(values, level) for name, values in pvalues.items()}
+    ranks = {name: int(first_accepted(values, level)) for name, values in pvalues.items()}
     return SeasonalRankTest(
-        trace,
-        pvalues,
-        critical_values,
-        ranks,
-        level,
-        regressors.order,
-        system.lag_criteria,
-        regressors.rows,
-        system,
+        trace=trace,
+        trace_pvalues=pvalues,
+        trace_critical_values=critical_values,
+        ranks=ranks,
+        level=level,
+        lags=regressors.order,
+        lag_criteria=system.lag_criteria,
+        nobs=regressors.rows,
+        warnings=issue(caveats(regressors, system.sample[np.newaxis], options)),
+        _data=system,
     )

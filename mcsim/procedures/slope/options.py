@@ -23,6 +23,9 @@ class SlopeOptions(LeadsAndLags):
         above=0,
         below=1,
     )
+    refined: bool = option(
+        False, "whether to narrow the interval for the root as far as the slope's own coverage allows"
+    )
 
 
 class SimulatedSlopeOptions(SlopeOptions):
@@ -38,5 +41,5 @@ PROCEDURE = Procedure(
             help="Give an interval for a slope, assuming no exact unit root.",
         )
     },
-    methods={"slope_interval": "method:SlopeBounds"},
+    methods={"slope_interval": "method:SlopeBounds", "slope_null": "method:SlopeNull"},
 )

@@ -1,7 +1,7 @@
 """A confidence interval for the slope of a cointegrating regression that does not assume a unit root."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,9 +11,10 @@ from mcsim.core.declaration import documented
 from mcsim.core.errors import InputError
 from mcsim.data.frames import Data, check_independent, sample_fact
 from mcsim.procedures.common.equation_data import TREND_NAMES, equation_data
+from mcsim.procedures.common.premises import issue
 from mcsim.procedures.common.result import Result
 from mcsim.procedures.root.result import RootInterval, interval_for
-from mcsim.procedures.slope.compute import bonferroni_bounds, bounds_given_root, regression_of, root_options
+from mcsim.procedures.slope.compute import bounds_given_root, caveats, compute, regression_of, root_options
 from mcsim.procedures.slope.options import SlopeOptions, Variance
 from mcsim.regression.choices import RootLags, RootTest, RootTrend
 from mcsim.report.sheet import Sheet
@@ -28,7 +29,8 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, eq=False, repr=False)
 class SlopeInterval(Result):
     """`lower` and `upper` bound the slope at this `level`, with rho anywhere in `root_interval`. `dols` is the
-    interval that dynamic OLS gives by taking rho as 1. Both have these `leads` and `lags`."""
+    interval that dynamic OLS gives by taking rho as 1. Both have these `leads` and `lags`. `risks` are the chances
+    that rho lies below and above its interval, which are larger if the interval is `refined`."""
 
     lower: float
     upper: float
@@ -37,6 +39,9 @@ class SlopeInterval(Result):
     dols: tuple[float, float]
     leads: int
     lags: int
+    refined: bool
+    risks: tuple[float, float]
+    warnings: list[str]
     _relation: str
     _facts: dict[str, str]
 
@@ -51,12 +56,18 @@ class SlopeInterval(Result):
     def _summary(self) -> Summary:
         percent = f"{100 * self.level:g}%"
         body = [
-            ["Slope, Bonferroni", percent, number(self.lower), number(self.upper)],
+            [
+                "Slope, refined Bonferroni" if self.refined else "Slope, Bonferroni",
+                percent,
+                number(self.lower),
+                number(self.upper),
+            ],
             ["Slope if rho = 1 (DOLS)", percent, *map(number, self.dols)],
-            ["rho", f"{100 * self.root_interval.level:g}%", *self.root_interval._bounds],
+            ["rho", f"{100 * self.root_interval.level:.3g}%", *self.root_interval._bounds],
         ]
         conclusion = (
-            f"With at least {percent} confidence the slope lies between {number(self.lower)} and "
+            f"With {'about' if self.refined else 'at least'} {percent} confidence "
+            f"the slope lies between {number(self.lower)} and "
             f"{number(self.upper)}, whether or not the regressor has an exact unit root, provided that the "
             "relation is stable and its errors stationary."
             if math.isfinite(self.lower)
@@ -79,6 +90,7 @@ def slope_interval(
     root_level: float | None = None,
     root_trend: RootTrend = "c",
     root_lags: RootLags | None = None,
+    refined: bool = False,
 ) -> SlopeInterval:
     """The union, over an interval for x's root rho, of the t intervals for the slope of y on x.
 
@@ -91,7 +103,7 @@ def slope_interval(
         A `SlopeInterval`, with the bounds, those of dynamic OLS, and the interval for rho.
 
     References:
-        Cavanagh, Elliott and Stock (1995); Miyanishi (2009).
+        Cavanagh, Elliott and Stock (1995); Campbell and Yogo (2006); Miyanishi (2009).
 
     Examples:
         >>> data = mcsim.read_data("danish")
@@ -99,30 +111,48 @@ def slope_interval(
         >>> round(interval.lower, 2), round(interval.upper, 2)
         (-0.08, 1.0)
     """
-    options, data = SlopeOptions.checked(locals()), equation_data(y, x, is_single=True)
+    options, data = SlopeOptions.checked(locals()), equation_data(y, x)
     regression = regression_of(len(data.y), data.x.shape[1], options)
     check_independent(data.x, data.y)
     root = interval_for(data.x, root_options(options))
-    dols = np.ravel(bounds_given_root(data.block(), regression, options, 1.0)).tolist()
-    if math.isnan(dols[0]):
+    dols = np.ravel(
+        bounds_given_root(data.block(), replace(regression, has_trend=False), options, 1.0)
+    ).tolist()
+    found = compute(data.block(), regression, options)
+    if math.isnan(dols[0]) or math.isnan(found.lower[0]):
         raise InputError(
             f"The regression of {data.relation} is singular or fits exactly. Try fewer leads and lags."
         )
     facts = {
         "Sample": sample_fact(data.index),
-        "Regression": f"a constant, and {regression.leads} leads and {regression.lags} lags of the quasi-difference",
+        "Regression": f"{TREND_NAMES[root.trend]}, and {regression.leads} leads and {regression.lags} lags of the "
+        "quasi-difference",
         "Regressor": f"{TREND_NAMES[root.trend]}, and a root near 1",
         "Errors": "stationary, possibly autocorrelated" if options.variance == "long_run" else "white",
     }
-    lower, upper = np.ravel(bonferroni_bounds(data.block(), regression, options)).tolist()
+    below, above = float(found.risks.lower[0]), float(found.risks.upper[0])
+    if options.refined:
+        lower, upper = float(found.roots.lower[0]), float(found.roots.upper[0])
+        root = replace(
+            root,
+            lower=lower,
+            upper=upper,
+            lower_open=False,
+            upper_open=False,
+            level=1 - below - above,
+            _risks=(below, above),
+        )
     return SlopeInterval(
-        lower=lower,
-        upper=upper,
+        lower=float(found.lower[0]),
+        upper=float(found.upper[0]),
         level=options.level,
         root_interval=root,
         dols=(dols[0], dols[1]),
         leads=regression.leads,
         lags=regression.lags,
+        refined=options.refined,
+        risks=(below, above),
+        warnings=issue(caveats(data.block(), root.name, regression, options, found)),
         _relation=data.relation,
         _facts=facts,
     )

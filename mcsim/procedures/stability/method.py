@@ -9,10 +9,12 @@ from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
 from mcsim.core.plugin import Design, Outputs
 from mcsim.core.status import singular_where_nan
-from mcsim.procedures.common.method import ProcedureMethod, count_regressors, takes
+from mcsim.dgp.vecm_terms import variable_names
+from mcsim.procedures.common.method import CheckedMethod, ProcedureMethod, count_regressors, takes
 from mcsim.procedures.common.options import TRIM, Trimmed
+from mcsim.procedures.common.premises import Caveat
 from mcsim.procedures.fmols.compute import model_of
-from mcsim.procedures.stability.compute import check, compute
+from mcsim.procedures.stability.compute import caveats, check, compute, hidden_breaks
 from mcsim.procedures.stability.null_kernels import null_statistics
 from mcsim.procedures.stability.options import StabilityOptions
 from mcsim.regression.fmols import FmolsModel
@@ -29,9 +31,14 @@ class _Hansen(ProcedureMethod):
 
 
 @takes(StabilityOptions)
-class Stability(_Hansen):
+class Stability(_Hansen, CheckedMethod):
     """FM-OLS and its tests, as in `stability_test`. Outputs: supf, meanf, lc, each with NAME_pvalue; slope
     and slope_se, of the first regressor; bandwidth; break_date."""
+
+    @classmethod
+    def revision_for(cls, fixed: dict[str, Any]) -> int:
+        """The second lets the cap on the prewhitening's roots grow with the sample."""
+        return 1 if fixed.get("prewhiten") is False else 2
 
     def check(self, design: Design) -> None:
         check(design.n, self._model(design), self.options)
@@ -39,7 +46,7 @@ class Stability(_Hansen):
     def apply(self, samples: Floats, design: Design, rng: Any) -> Outputs:
         model = self._model(design)
         tested = compute(samples, model, self.options)
-        return {
+        outputs = {
             **tested.statistics,
             **{f"{name}_pvalue": pvalues for name, pvalues in tested.pvalues.items()},
             "slope": tested.estimated.coefficients[:, 0, model.terms],
@@ -48,6 +55,12 @@ class Stability(_Hansen):
             "break_date": tested.first_date + tested.paths.argmax(axis=1),
             "status": singular_where_nan(tested.statistics["supf"]),
         }
+
+        def check_premises() -> list[Caveat]:
+            hidden = hidden_breaks(samples, model, self.options, tested)
+            return caveats(samples, variable_names(design.columns), model, tested, hidden)
+
+        return self.with_warned(outputs, check_premises)
 
     def _model(self, design: Design) -> FmolsModel:
         return model_of(self.options, self.equations, count_regressors(design, self.equations))

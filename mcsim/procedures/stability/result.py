@@ -1,5 +1,6 @@
 """Hansen's (1992) tests of the stability of a cointegrating regression."""
 
+import contextlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,16 +11,19 @@ from mcsim.core.chi_square import upper_point
 from mcsim.core.declaration import documented
 from mcsim.core.errors import InputError
 from mcsim.data.frames import Data, period_name, position_of, span_of
+from mcsim.procedures.bootstrap.options import BootstrapOptions
+from mcsim.procedures.bootstrap.result import BootstrapTest, bootstrap_of
 from mcsim.procedures.common.chi_square import chi_square_fields
-from mcsim.procedures.common.equation_data import equation_data
+from mcsim.procedures.common.equation_data import EquationData, equation_data
 from mcsim.procedures.common.options import TRIM
+from mcsim.procedures.common.premises import issue
 from mcsim.procedures.common.result import HypothesisTest, frame_of_tests, sheet_of_tests
 from mcsim.procedures.fmols.result import FmolsFit, fmols_fields, model_for
-from mcsim.procedures.stability.compute import check, compute
+from mcsim.procedures.stability.compute import caveats, check, compute, equation_of, hidden_breaks
 from mcsim.procedures.stability.kernels import stability_statistics
 from mcsim.procedures.stability.options import Source, StabilityOptions
 from mcsim.regression.choices import Kernel, Trend
-from mcsim.regression.fmols import FmolsEstimates
+from mcsim.regression.fmols import FmolsEstimates, FmolsModel
 from mcsim.report.summary import Summary
 
 if TYPE_CHECKING:
@@ -28,10 +32,11 @@ if TYPE_CHECKING:
     from mcsim.report.figures import File
 
 _NAMES = {"supf": "SupF", "meanf": "MeanF", "lc": "Lc"}
+_CHECK_DRAWS = 499
 _NULL = "a stable cointegrating relation"
 _GUIDE = (
     "SupF looks for one sudden break, MeanF and Lc for gradual change. Lc is also a test of cointegration "
-    "against none, since an intercept that follows a random walk is a lack of cointegration."
+    "against none, but with prewhitening it has next to no power as such."
 )
 
 
@@ -39,7 +44,8 @@ _GUIDE = (
 class StabilityTest(FmolsFit):
     """A `FmolsFit` with the tests `supf`, `meanf` and `lc`. `path` is F by the first date of the new regime,
     and `break_date` is where it peaks. `m2`, `p` and `trim` are the keys of the distributions.
-    `known` is the chi-square test at `known_date`, if one was given."""
+    `known` is the chi-square test at `known_date`, if one was given. `break_check` is the bootstrap test,
+    which is made only if a break seems to have hidden itself from the others."""
 
     m2: int
     p: int
@@ -50,6 +56,7 @@ class StabilityTest(FmolsFit):
     meanf: HypothesisTest
     lc: HypothesisTest
     known: HypothesisTest | None
+    break_check: BootstrapTest | None
     _df: int
 
     def to_frame(self) -> pd.DataFrame:
@@ -88,12 +95,21 @@ class StabilityTest(FmolsFit):
                 "tests have little power when the errors are persistent."
             )
         sheets = [self._estimates(), sheet_of_tests(self._tests)]
+        if check := self.break_check:
+            date = period_name(check.break_date)
+            title = f"The bootstrap test of {check._relation}, whose F peaks at {date}"
+            sheets.append(sheet_of_tests([check], title))
+            if check.pvalue <= 0.05:
+                conclusion = (
+                    f"At the 5% level the bootstrap test rejects a stable relation of {check._relation}, and dates "
+                    f"the new regime from {date}. Hansen's tests and their date are not to be relied on here."
+                )
         return Summary(
             f"Stability tests (Hansen 1992): {self._relation}",
             self._facts,
             sheets,
             conclusion,
-            [_GUIDE, *self._notes],
+            [_GUIDE],
         )
 
 
@@ -130,7 +146,7 @@ def stability_test(
         >>> round(test.supf.pvalue, 2), str(test.break_date)
         (0.19, '1985Q4')
     """
-    options, data = StabilityOptions.checked(locals()), equation_data(y, x)
+    options, data = StabilityOptions.checked(locals()), equation_data(y, x, may_be_several=True)
     model = model_for(data, options)
     check(len(data.y), model, options)
     tested = compute(data.block(), model, options)
@@ -150,16 +166,35 @@ def stability_test(
     }
     df = model.coefficients * model.equations
     known = None if known_date is None else _known_date_test(tested.estimated.fit, data.index, known_date, df)
+    hidden = hidden_breaks(data.block(), model, options, tested)
     return StabilityTest(
         **fields,
+        warnings=issue(caveats(data.block(), data.names, model, tested, hidden)),
         m2=model.m2,
         p=model.p,
         trim=options.trim,
         path=path,
         break_date=path.idxmax(),
         known=known,
+        break_check=_break_check(data, model, int(hidden[0].argmax()), options.trim)
+        if hidden.any()
+        else None,
         _df=df,
     )
+
+
+def _break_check(data: EquationData, model: FmolsModel, equation: int, trim: float) -> BootstrapTest | None:
+    """With a fixed seed, since this function takes none. A trend has no leads and lags, and a short sample
+    no room for them."""
+    names = [data.names[equation], *data.x.columns, "trend", "trend2"][: model.coefficients]
+    frame = pd.DataFrame(equation_of(data.block(), model, equation)[0], data.index, names)
+    for correction in ("ols", "none"):
+        options = BootstrapOptions.checked(
+            {"correction": correction, "draws": _CHECK_DRAWS, "trim": trim, "rng": 0}
+        )
+        with contextlib.suppress(InputError):
+            return bootstrap_of(EquationData(frame.iloc[:, :1], frame.iloc[:, 1:]), options)
+    return None
 
 
 def _known_date_test(fit: FmolsEstimates, index: pd.Index, date: Any, df: int) -> HypothesisTest:

@@ -14,6 +14,7 @@ class SupLrOptions(Resampled, Trimmed, Hypothesis, OrdinarySystem):
         "what changes at the break, from alpha, alpha_scale, beta, deterministic, gamma and omega; by default "
         "beta and the deterministic terms",
         reads="varying",
+        key={"kind": list[str] | dict[str, bool | list[int]], "default": ["beta", "deterministic"]},
     )
     draws: int = option(499, "the number of bootstrap draws", lowest=1, highest=MAX_DRAWS)
 
@@ -26,5 +27,6 @@ PROCEDURE = Procedure(
             takes="system",
             help="Test a cointegrated VAR for a break at an unknown date.",
         )
-    }
+    },
+    methods={"sup_lr": "method:SupLr"},
 )

@@ -6,44 +6,40 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from mcsim.core.arrays import Floats
 from mcsim.core.declaration import documented
-from mcsim.core.errors import InputError, RunError, warn
+from mcsim.core.errors import RunError
 from mcsim.core.progress import progress
 from mcsim.core.pvalues import bootstrap_critical_values, bootstrap_pvalue
 from mcsim.core.random import Seed
-from mcsim.core.status import OK
 from mcsim.data.frames import Data, period_name, span_of
 from mcsim.procedures.common.options import TRIM
+from mcsim.procedures.common.premises import issue
 from mcsim.procedures.common.result import HypothesisTest, sheet_of_tests, verdict
 from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_data import SystemData
 from mcsim.procedures.common.system_fit import check_status
+from mcsim.procedures.sup_lr.compute import bootstrap_maxima, caveats, search_of
 from mcsim.procedures.sup_lr.options import SupLrOptions
-from mcsim.regression.trimming import trimmed_rows
 from mcsim.report.summary import Summary
 from mcsim.systems.choices import Criterion, Deterministic, Resampling
 from mcsim.systems.likelihood_ratio import break_path
-from mcsim.systems.specification import build_model
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from mcsim.report.figures import File
 
-# At each date, besides the start from the fit without a break.
-_STARTS = 2
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SupLrTest(HypothesisTest):
     """`path` is the likelihood ratio by the first period of the new regime, and `break_date` its peak. The
-    p-value is from `draws` bootstrap samples, which `seed` repeats."""
+    p-value is from `draws` bootstrap samples, which `seed` repeats. `warnings` are those that the call gave."""
 
     path: pd.Series
     break_date: Any
     draws: int
     seed: int | None
+    warnings: list[str]
     _facts: dict[str, str]
     _notes: list[str]
 
@@ -113,46 +109,24 @@ def sup_lr_test(
     """
     options = SupLrOptions.checked(locals())
     system, resampling = SystemData.ordinary(data, options), SystemBootstrap.of(options)
-    regressors, edge = system.regressors, trimmed_rows(system.regressors.rows, options.trim, "truncated")
-    restricted = build_model(regressors, rank, [], (), restrictions, _STARTS)
-    if restricted.restrictions.functions:
-        raise InputError("sup_lr_test takes only linear restrictions. Write equations.", "restrictions")
-    dates = np.arange(edge, regressors.rows - edge + 1)
-    try:
-        general, last = (
-            build_model(regressors, rank, [d], varying, restrictions, _STARTS) for d in dates[[0, -1]]
-        )
-    except InputError as error:
-        raise (
-            error if error.key else InputError(f"{error} A larger trim lengthens the regimes.", "trim")
-        ) from None
-    for model in (general, last):
+    search = search_of(system.regressors, options)
+    for model in (search.first, search.last):
         system.check_model(model)
-    if general.n_parameters == restricted.n_parameters:
-        raise InputError(
-            "Nothing in varying is free to change in this model. List something that is.", "varying"
-        )
-    fit = check_status(restricted.fit(system.sample))
-    path = pd.Series(break_path(fit, general, dates), system.index[dates], name="LR")
+    fit = check_status(search.restricted.fit(system.sample))
+    path = pd.Series(break_path(fit, search.first, search.dates), system.index[search.dates], name="LR")
     if path.isna().all():
         raise RunError("The fit with a break failed at every date. Let less vary, or raise trim.")
     if failed := int(path.isna().sum()):
-        warn(f"The fit with a break failed at {failed} of {len(path)} dates, which are left out.")
-
+        resampling.caveats.append(
+            f"The fit with a break failed at {failed} of {len(path)} dates, which are left out."
+        )
     with progress("Bootstrapping the sup-LR test", resampling.draws) as advance:
-
-        def largest(samples: Floats) -> Floats:
-            found = np.full(len(samples), np.nan)
-            for s, sample in enumerate(samples):
-                if (null := restricted.fit(sample, fit.estimates.systems)).estimates.status == OK:
-                    found[s] = np.fmax.reduce(break_path(null, general.with_precision(False), dates))
-                advance(1)
-            return found
-
-        maxima = resampling.run(fit, largest)
-    for caveat in resampling.caveats:
-        warn(caveat)
-    facts = {"Rank": str(rank), "Varying": general.layout.varying_text, "Dates tried": span_of(path.index)}
+        maxima = bootstrap_maxima(fit, search, resampling, advance)
+    facts = {
+        "Rank": str(rank),
+        "Varying": search.first.layout.varying_text,
+        "Dates tried": span_of(path.index),
+    }
     return SupLrTest(
         name="sup-LR",
         null="constant parameters",
@@ -163,6 +137,7 @@ def sup_lr_test(
         break_date=path.idxmax(),
         draws=resampling.draws,
         seed=resampling.seed,
+        warnings=issue(caveats(system.sample, search, path.to_numpy(), options), resampling.caveats),
         _facts=system.facts() | facts | resampling.facts(),
         _notes=[f"{system.assumption} The rank is taken as known, and the same before and after a break."],
     )

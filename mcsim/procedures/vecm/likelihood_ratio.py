@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from mcsim.core.declaration import documented
-from mcsim.core.errors import InputError, warn
+from mcsim.core.errors import InputError
 from mcsim.core.progress import progress
 from mcsim.core.random import Seed
 from mcsim.procedures.common.chi_square import ChiSquareTest, chi_square_fields
+from mcsim.procedures.common.premises import issue
 from mcsim.procedures.common.result import HypothesisTest
 from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_fit import SystemFit
-from mcsim.procedures.vecm.compute import bootstrap_ratio, double_bootstrap_ratio
+from mcsim.procedures.vecm.compute import bootstrap_ratio, caveats, double_bootstrap_ratio
 from mcsim.procedures.vecm.options import LrOptions
 from mcsim.systems.choices import Resampling
 from mcsim.systems.likelihood_ratio import SHORTFALL, embed, ratio_near
@@ -30,13 +31,15 @@ _TOO_FEW_DRAWS = (
 @dataclass(frozen=True, eq=False, repr=False)
 class LikelihoodRatioTest(ChiSquareTest):
     """`pvalue` is the chi-square one. `bootstrap_pvalue` and `bootstrap_critical_values` are None unless
-    there are `draws`, which `seed` repeats. With `double` they are those of the fast double bootstrap."""
+    there are `draws`, which `seed` repeats. With `double` they are those of the fast double bootstrap.
+    `warnings` are those that the call gave."""
 
     bootstrap_pvalue: float | None
     bootstrap_critical_values: dict[float, float] | None
     draws: int
     double: bool
     seed: int | None
+    warnings: list[str]
 
     def _rows(self) -> list[HypothesisTest]:
         if self.bootstrap_pvalue is None or self.bootstrap_critical_values is None:
@@ -93,10 +96,13 @@ def lr_test(
     start, df = embed(null, other.model, other.sample), other.n_parameters - null.n_parameters
     if start is None or df <= 0:
         _refuse(null, other, is_nested=start is not None)
+    troubles = []
     if not (restricted.converged and general.converged):
-        warn("A fit did not converge, so the statistic may be wrong.")
+        troubles.append("A fit did not converge, so the statistic may be wrong.")
     if other.estimates.loglik < null.estimates.loglik - SHORTFALL:
-        warn("The general fit had stopped at a local maximum, so the test refits it from the restricted one.")
+        troubles.append(
+            "The general fit had stopped at a local maximum, so the test refits it from the restricted one."
+        )
         other = fit_model(other.model, other.sample, start)
     statistic = max(2 * float(other.estimates.loglik - null.estimates.loglik), 0.0)
     pvalue, critical_values = None, None
@@ -111,12 +117,11 @@ def lr_test(
                 ratio = ratio_near(null, other.model, other.sample)
                 found = bootstrap_ratio(restricted._fit, ratio, statistic, resampling, advance)
         pvalue, critical_values = found
-        for caveat in resampling.caveats:
-            warn(caveat)
-    notes = [_advice(options)]
     if options.double and critical_values and np.isinf(critical_values[0.05]):
-        notes.append(_TOO_FEW_DRAWS)
-        warn(_TOO_FEW_DRAWS)
+        troubles.append(_TOO_FEW_DRAWS)
+    doubts = caveats(
+        other.model, other.sample[np.newaxis], general._data.deterministic, np.array([statistic]), df, options
+    )
     facts = {key: general._data.facts()[key] for key in ("Variables", "Sample")}
     for name, fit in (("Restricted", null), ("General", other)):
         facts[name] = f"log-likelihood {fit.estimates.loglik:.4f}, {fit.n_parameters} free parameters"
@@ -125,12 +130,13 @@ def lr_test(
         "the restricted model",
         **chi_square_fields(statistic, df),
         _facts=facts | resampling.facts(),
-        _notes=notes,
+        _notes=[_advice(options)],
         bootstrap_pvalue=pvalue,
         bootstrap_critical_values=critical_values,
         draws=resampling.draws,
         double=options.double,
         seed=resampling.seed,
+        warnings=issue(doubts, [*troubles, *resampling.caveats]),
     )
 
 

@@ -11,11 +11,11 @@ from mcsim.core.errors import InputError
 from mcsim.core.plugin import Design, Outputs, Section
 from mcsim.core.status import OK
 from mcsim.dgp.vecm_terms import named_coefficients
-from mcsim.procedures.common.method import takes
+from mcsim.procedures.common.method import CheckedMethod, takes
 from mcsim.procedures.common.options import Hypothesis, QuarterlySystem
 from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_methods import FittingMethod
-from mcsim.procedures.vecm.compute import bootstrap_ratio, double_bootstrap_ratio
+from mcsim.procedures.vecm.compute import bootstrap_ratio, caveats, double_bootstrap_ratio
 from mcsim.procedures.vecm.options import SimulatedLrOptions, VecmOptions
 from mcsim.systems.likelihood_ratio import embed, likelihood_ratios, ratio_near
 from mcsim.systems.model import Fit, Model
@@ -43,7 +43,7 @@ class Estimates(FittingMethod):
         return outputs
 
 
-class LikelihoodRatio(FittingMethod):
+class LikelihoodRatio(FittingMethod, CheckedMethod):
     tails: ClassVar = {"statistic": "upper"}
 
     restricted: _Hypothesis = Field(description="restrictions and varying under the null hypothesis")
@@ -69,8 +69,8 @@ class LikelihoodRatio(FittingMethod):
             if embed(Fit(restricted, samples[s], null.at(s)), general, samples[s]) is None:
                 raise InputError("The general model does not contain the restricted one.", "restricted")
             self._is_nested = True
-        pvalues = upper_tail(ratios, general.n_parameters - restricted.n_parameters)
-        outputs = {"statistic": ratios, "pvalue": pvalues, "status": null.status}
+        df = general.n_parameters - restricted.n_parameters
+        outputs = {"statistic": ratios, "pvalue": upper_tail(ratios, df), "status": null.status}
         if self.options.draws:
             bootstrap = SystemBootstrap(self.options.draws, self.options.errors, rng)
             outputs["bootstrap_pvalue"] = np.full(len(samples), np.nan)
@@ -81,7 +81,9 @@ class LikelihoodRatio(FittingMethod):
                 else:
                     found = bootstrap_ratio(fit, ratio_near(fit, general, samples[s]), ratios[s], bootstrap)
                 outputs["bootstrap_pvalue"][s] = found.pvalue
-        return outputs
+        return self.with_warned(
+            outputs, lambda: caveats(general, samples, self.options.deterministic, ratios, df, self.options)
+        )
 
 
 @takes(VecmOptions)

@@ -1,0 +1,96 @@
+"""Quick measures of whether series are what a procedure assumes. Each takes a block, with time along its rows."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.core.arrays import Floats
+
+# A series without variation gives nan, which passes no threshold.
+_quietly = np.errstate(divide="ignore", invalid="ignore")
+
+
+class VolatilityShift(NamedTuple):
+    """`statistic` has Kolmogorov's distribution if nothing shifts. `ratio` is the larger scale over the smaller."""
+
+    statistic: Floats
+    ratio: Floats
+
+
+def demeaned(series: Floats) -> Floats:
+    return series - series.mean(axis=-1, keepdims=True)
+
+
+def detrended(series: Floats) -> Floats:
+    time = demeaned(np.arange(series.shape[-1], dtype=float))
+    return demeaned(series) - time * ((series * time).sum(axis=-1, keepdims=True) / (time @ time))
+
+
+@_quietly
+def autocorrelation(series: Floats) -> Floats:
+    """About the mean. It lies strictly between -1 and 1."""
+    centred = demeaned(series)
+    return (centred[..., 1:] * centred[..., :-1]).sum(axis=-1) / (centred * centred).sum(axis=-1)
+
+
+def ols_root(x: Floats) -> Floats:
+    """The slope of each row of x on its own lag and a constant."""
+    lagged = x[:, :-1] - x[:, :-1].mean(axis=1, keepdims=True)
+    return np.einsum("rt,rt->r", lagged, x[:, 1:] - x[:, :1]) / np.einsum("rt,rt->r", lagged, lagged)
+
+
+@_quietly
+def whitened(series: Floats) -> Floats:
+    """The innovations of an AR(1) about the mean."""
+    centred = demeaned(series)
+    lagged, now = centred[..., :-1], centred[..., 1:]
+    root = (lagged * now).sum(axis=-1, keepdims=True) / (lagged * lagged).sum(axis=-1, keepdims=True)
+    return demeaned(now - root * lagged)
+
+
+@_quietly
+def evened(series: Floats) -> Floats:
+    """Each value brought towards the usual size, with its sign: the root of its size, as a share of the mean."""
+    sizes = np.sqrt(np.abs(series))
+    return np.sign(series) * sizes / sizes.mean(axis=-1, keepdims=True)
+
+
+def long_run_variance(series: Floats) -> Floats:
+    """That of an AR(1) about the mean."""
+    return whitened(series).var(axis=-1) / (1 - autocorrelation(series)) ** 2
+
+
+@_quietly
+def volatility_shift(innovations: Floats) -> VolatilityShift:
+    """The CUSUM of the innovations' square-rooted sizes, which heavy tails do not upset as they do squares.
+
+    It is scaled by the long-run variance on either side of its peak, so that clustering does not pass for a
+    shift and a large shift does not hide itself.
+    """
+    sizes, n = np.sqrt(np.abs(innovations)), innovations.shape[-1]
+    sums = np.cumsum(demeaned(sizes), axis=-1)[..., :-1]
+    peak = np.abs(sums).argmax(axis=-1)[..., np.newaxis]
+    height, mean = np.take_along_axis(sums, peak, axis=-1), sizes.mean(axis=-1, keepdims=True)
+    before, after = mean + height / (peak + 1), mean - height / (n - peak - 1)
+    deviations = sizes - np.where(np.arange(n) <= peak, before, after)
+    # The variance of sums over a moving window is Bartlett's estimate.
+    window, totals = math.isqrt(n), np.cumsum(deviations, axis=-1)
+    clustered = ((totals[..., window:] - totals[..., :-window]) ** 2).mean(axis=-1) / window
+    variance = np.maximum(clustered, deviations.var(axis=-1))
+    ratio = (np.maximum(before, after) / np.minimum(before, after)) ** 2
+    return VolatilityShift(np.abs(height[..., 0]) / np.sqrt(n * variance), ratio[..., 0])
+
+
+@_quietly
+def drift_ratio(series: Floats) -> Floats:
+    """The t ratio of the mean change."""
+    changes = np.diff(series)
+    return changes.mean(axis=-1) / np.sqrt(long_run_variance(changes) / changes.shape[-1])
+
+
+@_quietly
+def trend_ratio(series: Floats) -> Floats:
+    """The t ratio of a linear trend, if the series is stationary about it."""
+    residuals = detrended(series)
+    return np.sqrt(((demeaned(series) - residuals) ** 2).sum(axis=-1) / long_run_variance(residuals))
