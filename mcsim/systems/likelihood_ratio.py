@@ -45,9 +45,15 @@ def embed(fit: Fit, general: Model, sample: Floats) -> Floats | None:
     roots[0, :, -p:] = fit.coefficients[regimes] @ (weights @ roots[0, :, :-p])
     roots[0, :, -p:, -p:] = np.linalg.cholesky(fit.omegas[regimes] * general.sizes[:, np.newaxis, np.newaxis])
     estimates = general.climb(roots).at(0)
-    if not estimates.loglik > fit.estimates.loglik - 10 * SHORTFALL:
+    # The fit's own figure is from moments, whose rounding shows in long samples that trend.
+    enough = (
+        general.loglik_constant
+        - general.sizes @ np.linalg.slogdet(fit.omegas[regimes])[1] / 2
+        - 10 * SHORTFALL
+    )
+    if not estimates.loglik > enough:
         estimates = general.climb(roots, _start_from(fit, general, regimes)).at(0)
-    is_reached = estimates.loglik > fit.estimates.loglik - 10 * SHORTFALL
+    is_reached = estimates.loglik > enough
     return estimates.systems if is_reached and is_feasible(Fit(general, sample, estimates)) else None
 
 

@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 import mcsim
 from mcsim.core.random import generator
+from mcsim.dgp.triangular import Triangular
 from mcsim.systems.bootstrap import bootstrap
 from mcsim.systems.likelihood_ratio import ratio_near
 from tests.systems.samples import cointegrated, danish
@@ -120,3 +122,11 @@ def test_the_sup_lr_test_refuses_regimes_that_are_too_short():
         mcsim.sup_lr_test(danish(), rank=1, varying=["omega"])
     with pytest.raises(mcsim.InputError, match="Nothing in varying"):
         mcsim.sup_lr_test(danish(), rank=0, varying=["beta"])
+
+
+@pytest.mark.parametrize("design", [{"drift": 0.5}, {"drift": 0, "ar_x": 1}])
+def test_fits_of_a_long_sample_that_trends_are_seen_to_be_nested(design):
+    for sample in Triangular(n=10_000, delta=0.5, **design).draw(generator(1), 6):
+        spread = mcsim.fit_vecm(sample, rank=1, restrictions=["beta[y1] + beta[y2] = 0"])
+        with warnings.catch_warnings(action="ignore"):
+            assert 0 < mcsim.lr_test(spread, mcsim.fit_vecm(sample, rank=1)).statistic < 15
