@@ -12,7 +12,7 @@ from mcsim.regression import diagnostics
 from mcsim.regression.fmols import FmolsEstimates, FmolsModel, coefficients_of, fit_fmols
 from mcsim.regression.long_run import largest_root
 
-_FEWEST_INDEPENDENT = 23
+_FEWEST_INDEPENDENT, _ROWS_PER_COEFFICIENT = 23, 25
 
 
 class Estimated(NamedTuple):
@@ -73,6 +73,11 @@ def caveats(samples: Floats, names: list[str], model: FmolsModel, estimated: Est
             diagnostics.whitened(estimated.fit.errors),
             shocks,
             f"The standard errors and p-values are then too small. {instead}",
+        ),
+        Caveat(
+            np.full(len(samples), n < _ROWS_PER_COEFFICIENT * model.coefficients),
+            f"The sample has fewer than {_ROWS_PER_COEFFICIENT} rows for each coefficient, so the standard errors "
+            f"and p-values are too small. {instead}",
         ),
         Caveat(long_run.bandwidth_capped, f"The bandwidth was held at {n - 2}, just below the sample size."),
         Caveat(

@@ -22,6 +22,8 @@ from mcsim.regression.unit_root import check_length, unit_root_statistics
 
 # The plain interval has coverage to spare, so it stands more persistence than the refined one.
 _FEWEST_INDEPENDENT, _FEWEST_IF_REFINED = 12, 20
+# Likewise, the autocorrelation that the errors may still have beyond the last lag.
+_MOST_LEFT, _MOST_LEFT_IF_REFINED = 0.33, 0.14
 # An interval this many times as long as that of dynamic OLS says nothing.
 _USELESS_LENGTH = 25
 _LOWEST_ROOT, _HIGHEST_REFINED_LEVEL = 0.5, 0.998
@@ -114,6 +116,8 @@ def caveats(
 ) -> list[Caveat]:
     x, misses = samples[:, np.newaxis, :, 1], "The interval then covers too seldom."
     lower, upper = bounds_given_root(samples, regression, options, 1.0)
+    errors = ols_residuals(samples)
+    roots = np.maximum(diagnostics.autocorrelation(errors), 0.01)
     found = [
         Caveat(
             bounded.upper - bounded.lower > _USELESS_LENGTH * (upper - lower),
@@ -121,8 +125,13 @@ def caveats(
             "interval means little. For a stationary regressor use least squares, "
             "with instruments if it is endogenous.",
         ),
+        Caveat(
+            roots ** (regression.lags + 1) > (_MOST_LEFT_IF_REFINED if options.refined else _MOST_LEFT),
+            f"The errors persist beyond the {regression.lags} lags, which biases the slope if rho is below 1. "
+            f"{misses} Use about {np.log(0.05) / np.log(roots[0]):.0f} lags, if the sample has room for them.",
+        ),
         premises.persistent(
-            ols_residuals(samples)[:, np.newaxis],
+            errors[:, np.newaxis],
             _FEWEST_IF_REFINED if options.refined else _FEWEST_INDEPENDENT,
             f"{misses} Check for cointegration with rank_test.",
         ),
