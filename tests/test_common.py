@@ -20,7 +20,7 @@ from mcsim.core.declaration import REQUIRED, offered
 from mcsim.core.random import generator
 from mcsim.engine import registry
 from mcsim.engine.functions.user_code import Loader
-from scripts import reference
+from scripts import audit, reference
 from tests.release.surface import CONSTANT_BETA, PAIR, SEASONAL, VECM, WALKS
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcsim.McsimWarning")
@@ -31,6 +31,9 @@ PROCEDURES = {name: each for name, each in FUNCTIONS.items() if hasattr(each, "o
 
 # By method: its generator and keys, where `PAIR` and the defaults will not do.
 EXAMPLES = {
+    "seasonal_root": (PAIR, {"draws": 19}),
+    "unit_root_test": (PAIR, {"shift": "both", "draws": 19}),
+    "stationarity": (PAIR, {"draws": 19}),
     "bootstrap": (PAIR, {"draws": 39}),
     "rank": (VECM, {"draws": 19}),
     "rank_null": (WALKS, {}),
@@ -44,7 +47,10 @@ EXAMPLES = {
 }
 # By public function: what it needs besides its data.
 ARGUMENTS = {
+    "seasonal_root_test": {"period": 4, "draws": 19, "rng": 2},
     "bootstrap_test": {"draws": 39, "rng": 2},
+    "unit_root_test": {"shift": "both", "draws": 19, "rng": 2},
+    "stationarity_test": {"draws": 19, "rng": 2},
     "rank_test": {"draws": 19, "rng": 2},
     "fit_vecm": {"rank": 1},
     "sup_lr_test": {"rank": 1, "draws": 3, "trim": 0.4, "rng": 2},
@@ -63,6 +69,11 @@ def constant_beta(fit, sample, **options):
 # By method: its outputs as the public functions give them. By default a method is compared with the function
 # that has its options, on the outputs that are attributes of the result.
 TWINS = {
+    "seasonal_root": lambda sample: {
+        "zero": (test := call("seasonal_root_test", sample)).tests["zero"].statistic,
+        "annual_pvalue": test.tests["annual"].pvalue,
+        "all_bootstrap_pvalue": test.bootstrap_pvalues["all"],
+    },
     "fmols": lambda sample: {
         "slope": (fit := call("fmols", sample)).params.iloc[1],
         "slope_se": fit.std_errors.iloc[1],
@@ -264,3 +275,7 @@ def test_a_command_explains_itself(name, cli):
 
 def test_the_reference_page_is_up_to_date():
     assert reference.PAGE.read_text(encoding="utf-8") == reference.page(), "Run python -m scripts.reference."
+
+
+def test_the_audit_is_up_to_date():
+    assert audit.PAGE.read_text(encoding="utf-8") == audit.page(), "Run python -m scripts.audit."

@@ -22,11 +22,11 @@ class _Series:
         Option("--x", "--column", "--y", metavar="COLUMN", help="The series, if the file has several."),
     ] = None
 
-    def read(self, data: Data, exog: list[str]) -> dict[str, Any]:
+    def read(self, data: Data, exog: list[str], flag: str = "--x") -> dict[str, Any]:
         frame = data.read(self.x)
         if frame.shape[1] > 1:
             raise InputError(
-                f"There are {frame.shape[1]} series. Choose one, as in --x {frame.columns[0]!r}."
+                f"There are {frame.shape[1]} series. Choose one, as in {flag} {frame.columns[0]!r}."
             )
         return {"x": frame}
 
@@ -42,6 +42,22 @@ class _Equation:
 
 
 @dataclass(frozen=True)
+class _SeriesOrEquation:
+    y: Annotated[
+        list[str] | None,
+        Option("--y", "--column", metavar="COLUMN", help="The series, if the file has several."),
+    ] = None
+    x: Annotated[list[str] | None, Option(metavar="COLUMN", help="A regressor. Repeatable.")] = None
+
+    def read(self, data: Data, exog: list[str]) -> dict[str, Any]:
+        if not self.x:
+            return {"y": _Series(self.y).read(data, exog, "--y")["x"]}
+        if not self.y:
+            raise InputError("--x names a regressor. Name the series that is tested with --y.")
+        return _Equation(self.y, self.x).read(data, exog)
+
+
+@dataclass(frozen=True)
 class _System:
     column: Annotated[
         list[str] | None,
@@ -54,7 +70,12 @@ class _System:
         return {"data": frame.drop(columns=names), "exog": frame[names]} if names else {"data": frame}
 
 
-_TAKES: dict[str, Any] = {"series": _Series, "equation": _Equation, "system": _System}
+_TAKES: dict[str, Any] = {
+    "series": _Series,
+    "equation": _Equation,
+    "series or equation": _SeriesOrEquation,
+    "system": _System,
+}
 
 
 def _command(package: str, command: Command) -> Callable[..., None]:

@@ -139,7 +139,7 @@ class Command:
 
     function: str
     options: type[Options]
-    takes: Literal["series", "equation", "system"]
+    takes: Literal["series", "equation", "series or equation", "system"]
     help: str
 
 

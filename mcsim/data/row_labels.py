@@ -47,6 +47,19 @@ def check_labels(index: pd.Index, name: str) -> None:
             raise InputError(problem)
 
 
+def periods_in_a_year(index: pd.Index) -> int | None:
+    """To the nearest whole number, or None if the labels are not surely dates."""
+    is_dated = len(index) > 1 and not isinstance(index, pd.MultiIndex) and not _may_be_row_numbers(index)
+    dates = _as_dates(index) if is_dated else None
+    if dates is None:
+        return None
+    if isinstance(dates, pd.PeriodIndex):
+        days = dates.asfreq("D", "start").asi8
+    else:
+        days = _days(dates.tz_localize(None).to_numpy()).asi8
+    return round(365.25 * (len(days) - 1) / max(days[-1] - days[0], 1))
+
+
 def period_name(label: object) -> str:
     if isinstance(label, pd.Timestamp) and label == label.normalize():
         return str(label.date())

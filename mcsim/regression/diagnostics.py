@@ -28,10 +28,10 @@ def detrended(series: Floats) -> Floats:
 
 
 @_quietly
-def autocorrelation(series: Floats) -> Floats:
+def autocorrelation(series: Floats, lag: int = 1) -> Floats:
     """About the mean. It lies strictly between -1 and 1."""
     centred = demeaned(series)
-    return (centred[..., 1:] * centred[..., :-1]).sum(axis=-1) / (centred * centred).sum(axis=-1)
+    return (centred[..., lag:] * centred[..., :-lag]).sum(axis=-1) / (centred * centred).sum(axis=-1)
 
 
 def ols_root(x: Floats) -> Floats:

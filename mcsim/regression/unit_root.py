@@ -6,14 +6,14 @@ from mcsim.core.arrays import Floats, Ints
 from mcsim.core.errors import InputError
 from mcsim.core.kernel import kernel
 from mcsim.core.linalg import cholesky, dot
-from mcsim.regression.choices import RootLags, RootTest, RootTrend
+from mcsim.regression.choices import TERMS, LagRule, Polynomial, RootTest
 
 SHORTEST = 10
 _C_BAR = {"c": -7.0, "ct": -13.5}
-_ONES, _TIME, _LEVEL, _CHANGE = range(4)
+_ONES, _TIME, _SQUARE, _LEVEL, _CHANGE = range(5)
 
 
-def check_length(n: int, lags: RootLags | None, key: str = "lags") -> None:
+def check_length(n: int, lags: LagRule | None, key: str = "lags") -> None:
     needed = SHORTEST + 2 * lags if isinstance(lags, int) else SHORTEST
     if n >= needed:
         return
@@ -23,24 +23,38 @@ def check_length(n: int, lags: RootLags | None, key: str = "lags") -> None:
     raise InputError(f"{problem} Use fewer lags or a longer sample.", key)
 
 
+def most_lags(n: int) -> int:
+    """Schwert's (1989) rule, as far as the sample allows."""
+    return max(min(int(12 * (n / 100) ** 0.25), (n - SHORTEST) // 3), 0)
+
+
 def unit_root_statistics(
-    series: Floats, test: RootTest, trend: RootTrend, lags: RootLags | None
+    series: Floats, test: RootTest, trend: Polynomial, lags: LagRule | None
 ) -> tuple[Floats, Ints]:
     """The t ratio on the lagged level for each row of `series`, nan if singular, and the lags used.
 
-    A criterion chooses among 0 to 12 (n / 100)^(1/4) lags (Schwert 1989), compared on a common sample.
-    None stands for BIC.
+    A criterion chooses among 0 to `most_lags` lags, compared on a common sample. None stands for BIC.
     """
     n = series.shape[1]
     if isinstance(lags, int):
         most, penalty = lags, 0.0
     else:
-        most = min(int(12 * (n / 100) ** 0.25), (n - SHORTEST) // 3)
-        penalty = 2.0 if lags == "aic" else np.log(n - 1 - most)
-    terms = len(trend)
+        most = most_lags(n)
+        penalty = 2.0 if lags in ("aic", "maic") else np.log(n - 1 - most)
+    terms = TERMS[trend]
     c_bar = _C_BAR[trend] if test == "dfgls" else 0.0
     statistics, used = np.empty(len(series)), np.empty(len(series), np.int64)
-    _statistics(np.ascontiguousarray(series), terms, c_bar, most, penalty, np.empty((4, n)), statistics, used)
+    _statistics(
+        np.ascontiguousarray(series),
+        terms,
+        c_bar,
+        most,
+        penalty,
+        lags == "maic",
+        np.empty((5, n)),
+        statistics,
+        used,
+    )
     return statistics, used
 
 
@@ -51,6 +65,7 @@ def _statistics(
     c_bar: float,
     most: int,
     penalty: float,
+    is_modified: bool,
     rows: Floats,
     statistics: Floats,
     used: Ints,
@@ -58,7 +73,8 @@ def _statistics(
     n = series.shape[1]
     for t in range(n):
         rows[_ONES, t], rows[_TIME, t] = 1.0, t - (n - 1) / 2
-    moments = np.empty((most + 4, most + 4))
+        rows[_SQUARE, t] = rows[_TIME, t] ** 2
+    moments = np.empty((most + 5, most + 5))
     # After GLS detrending the regression has no deterministic terms.
     kept = terms if c_bar == 0 else 0
     for r in range(len(series)):
@@ -66,7 +82,12 @@ def _statistics(
         lags = most
         is_regular = _factor(rows, kept, lags, moments)
         if penalty > 0:
-            lags = _best_lags(moments, kept, most, penalty / (n - 1 - most)) if is_regular else 0
+            if not is_regular:
+                lags = 0
+            elif is_modified:
+                lags = _best_modified_lags(moments, kept, most, n - 1 - most)
+            else:
+                lags = _best_lags(moments, kept, most, penalty / (n - 1 - most))
             is_regular = _factor(rows, kept, lags, moments)
         used[r] = lags
         statistics[r] = _t_ratio(moments, kept, lags, n - 1 - lags) if is_regular else np.nan
@@ -79,7 +100,7 @@ def _detrend(x: Floats, terms: int, c_bar: float, rows: Floats) -> None:
     With c_bar = 0 that is the line through the end points, which only keeps the moments accurate.
     """
     n, gap = len(x), -c_bar / len(x)
-    start = x[0]
+    start = x[0] if terms else 0.0
     on_ones = on_time = 0.0
     for t in range(n - 1):
         quasi = x[t + 1] - x[t] + gap * (x[t] - start)
@@ -87,7 +108,7 @@ def _detrend(x: Floats, terms: int, c_bar: float, rows: Floats) -> None:
         on_time += (1 + gap * t) * quasi
     ones = 1 + (n - 1) * gap * gap
     intercept, slope = on_ones / ones, 0.0
-    if terms == 2:
+    if terms >= 2:
         cross = gap * (n - 1) * (1 + gap * (n - 2) / 2)
         time = (n - 1) * (1 + gap * (n - 2) + gap * gap * (n - 2) * (2 * n - 3) / 6)
         slope = (on_time - cross * intercept) / (time - cross * cross / ones)
@@ -114,7 +135,7 @@ def _factor(rows: Floats, terms: int, lags: int, moments: Floats) -> bool:
 def _column(i: int, terms: int, lags: int) -> tuple[int, int]:
     """Where column i of the regression is found: its row of `rows`, and the time at which it starts."""
     if i < terms:
-        return i, lags  # _ONES or _TIME
+        return i, lags  # _ONES, _TIME or _SQUARE
     if i == terms:
         return _LEVEL, lags
     if i <= terms + lags:
@@ -134,15 +155,38 @@ def _best_lags(factor: Floats, terms: int, most: int, penalty: float) -> int:
 
 
 @kernel
+def _best_modified_lags(factor: Floats, terms: int, most: int, length: int) -> int:
+    """Ng and Perron's (2001) MAIC, which also charges for how far the level's coefficient is from zero."""
+    last = terms + most + 1
+    best, lowest, estimate = 0, np.inf, 0.0
+    for i in range(terms, last):
+        _fill_inverse(factor, terms, i, last)
+        estimate += factor[i, last] * factor[last, i]
+        variance = dot(factor[last, i + 1 : last + 1], factor[last, i + 1 :]) / length
+        criterion = (
+            np.log(variance) + 2 * ((estimate * factor[terms, terms]) ** 2 / variance + i - terms) / length
+        )
+        if criterion < lowest:
+            best, lowest = i - terms, criterion
+    return best
+
+
+@kernel
+def _fill_inverse(factor: Floats, terms: int, i: int, last: int) -> None:
+    """Entry i of column `terms` of inv(L), from those before it. They are kept above the diagonal."""
+    entry = 1.0 if i == terms else 0.0
+    for j in range(terms, i):
+        entry -= factor[i, j] * factor[j, last]
+    factor[i, last] = entry / factor[i, i]
+
+
+@kernel
 def _t_ratio(factor: Floats, terms: int, lags: int, length: int) -> float:
-    """Column `terms` of inv(L) gives both the level's coefficient and its variance; it is kept above the diagonal."""
+    """Column `terms` of inv(L) gives both the level's coefficient and its variance."""
     last = terms + lags + 1
     estimate = variance = 0.0
     for i in range(terms, last):
-        entry = 1.0 if i == terms else 0.0
-        for j in range(terms, i):
-            entry -= factor[i, j] * factor[j, last]
-        factor[i, last] = entry / factor[i, i]
+        _fill_inverse(factor, terms, i, last)
         estimate += factor[i, last] * factor[last, i]
         variance += factor[i, last] ** 2
     return estimate / (factor[last, last] * np.sqrt(variance / (length - last)))

@@ -1,4 +1,4 @@
-"""A break statistic against the date of the break, with critical lines, as in Hansen's (1992) figures."""
+"""Figures against the date: a break statistic with its critical lines, as in Hansen (1992), or a plain series."""
 
 from typing import Any
 
@@ -9,17 +9,31 @@ from mcsim.report.figures import COLOURS, DASHES, GREY, File, finish, literal, n
 
 
 def path_plot(
-    path: pd.Series, lines: dict[str, float], title: str, statistic: str, peak: Any, file: File
+    path: pd.Series,
+    lines: dict[str, float],
+    title: str,
+    statistic: str,
+    peak: Any,
+    file: File,
+    tail: str = "upper",
 ) -> Figure:
-    """`lines` are horizontal, by their names in the legend. `peak` names the date of the largest value."""
+    """`lines` are horizontal, by their names in the legend. `peak` names the date of the `tail`'s extreme."""
     figure, (axes,) = new_figure()
     dates = time_axis(path.index)
     axes.plot(dates, path.to_numpy(), color=COLOURS[0], label=statistic)
     for i, (name, height) in enumerate(lines.items()):
         axes.axhline(height, color=COLOURS[1 + i], linestyle=DASHES[1 + i % 3], linewidth=1.2, label=name)
-    top = int(path.to_numpy().argmax())
-    axes.plot(dates[top], path.iloc[top], "o", color=GREY, label=literal(f"largest at {peak}"))
+    top, word = (int(path.argmax()), "largest") if tail == "upper" else (int(path.argmin()), "lowest")
+    axes.plot(dates[top], path.iloc[top], "o", color=GREY, label=literal(f"{word} at {peak}"))
     axes.set(title=literal(title), xlabel="First period of the new regime", ylabel=statistic)
-    axes.set_ylim(bottom=0)
+    if tail == "upper":
+        axes.set_ylim(bottom=0)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    return finish(figure, file)
+
+
+def series_plot(series: pd.Series, title: str, file: File) -> Figure:
+    figure, (axes,) = new_figure()
+    axes.plot(time_axis(series.index), series.to_numpy(), color=COLOURS[0])
+    axes.set(title=literal(title), ylabel=literal(str(series.name)))
     return finish(figure, file)

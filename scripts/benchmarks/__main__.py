@@ -4,10 +4,12 @@ import warnings
 from threadpoolctl import threadpool_limits
 
 from mcsim.engine.storage.manifest import environment
-from scripts.benchmarks import engine, equation, systems
+from scripts.benchmarks import engine, equation, systems, unit_roots
 from scripts.benchmarks.harness import ROUNDS, measure
 
-workloads = {each.__name__: each for module in (equation, systems, engine) for each in module.WORKLOADS}
+workloads = {
+    each.__name__: each for module in (equation, unit_roots, systems, engine) for each in module.WORKLOADS
+}
 if unknown := set(sys.argv[1:]) - set(workloads):
     sys.exit(f"There is no workload {unknown.pop()!r}. Choose from {', '.join(workloads)}.")
 print(", ".join(f"{name} {value}" for name, value in environment().items()))

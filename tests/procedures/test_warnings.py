@@ -44,6 +44,13 @@ def lr_test(sample, **options):
 
 # By method: its keys, the public function with the same options, and what its design needs to be sound.
 CHECKED = {
+    "seasonal_root": ({}, lambda sample: mcsim.seasonal_root_test(sample[:, -1], period=4), {"period": 4}),
+    "unit_root_test": (
+        {"shift": "level"},
+        lambda sample: mcsim.unit_root_test(sample[:, -1], shift="level"),
+        {},
+    ),
+    "stationarity": ({}, on_equation(mcsim.stationarity_test), {}),
     "fmols": ({}, on_equation(mcsim.fmols), {}),
     "stability": ({}, on_equation(mcsim.stability_test), {}),
     "bootstrap": ({"draws": 19}, on_equation(mcsim.bootstrap_test, draws=19, rng=1), {}),
@@ -63,9 +70,17 @@ CHECKED = {
 @pytest.mark.parametrize(
     ("kind", "design", "words"),
     [
+        ("seasonal_root", SHIFT | {"period": 4}, "volatility.*draws"),
+        ("seasonal_root", {"period": 4, "drift": 0.5}, 'trend = "ct"'),
+        ("unit_root_test", SHIFT, "volatility.*draws"),
+        ("unit_root_test", {"ma_x": -0.8, "n": 80}, "fades with more lags.*maic"),
+        ("stationarity", {"drift": 0.5}, 'drift in x.*trend = "ct"'),
+        ("stationarity", {"c": -60}, "unit root is rejected for x.*draws"),
         ("fmols", {"c": -60}, "unit root is rejected for x.*slope_interval"),
         ("fmols", SHIFT, "volatility.*slope_interval"),
         ("fmols", SHIFT | {"regressors": 2}, "volatility.*lr_test"),
+        ("fmols", {"n": 80, "regressors": 3}, "rows for each coefficient"),
+        ("slope_interval", {"ar_y": 0.85, "n": 600}, r"persist beyond the 4 lags.*about \d+ lags"),
         ("fmols", {"ar_y": 1}, "not cointegrated.*rank_test"),
         ("stability", {"c": -60}, "unit root is rejected for x.*bootstrap_test"),
         ("stability", SHIFT, "volatility.*bootstrap_test"),
@@ -131,6 +146,7 @@ def test_the_remedies_silence_their_warnings():
     assert mcsim.rank_test(draw(**SHIFT), draws=19, errors="wild", rng=1).warnings == []
     assert lr_test(draw(**SHIFT), draws=19, errors="wild", rng=1).warnings == []
     assert on_equation(mcsim.slope_interval, root_trend="ct")(draw(drift=1, delta=0.95)).warnings == []
+    assert on_equation(mcsim.slope_interval, refined=True, lags=18)(draw(ar_y=0.85, n=600)).warnings == []
     seasonal = draw(drift=0.5) + np.tile([-3, 0, 0, 3], 75)[:, np.newaxis]
     assert mcsim.rank_test(seasonal, seasonal=4).warnings == []
 
@@ -192,3 +208,10 @@ def test_detrending_restores_the_size_of_the_bootstrap():
     )
     assert raw > 0.5
     assert detrended < 0.05 + 4 * 0.0126
+
+
+def test_a_jump_under_the_unit_root_is_warned_of():
+    walks = process(n=100).draw(generator(1), 10)[:, :, 1] + 15 * (np.arange(100) >= 50)
+    rejecting = [test for x in walks if (test := mcsim.unit_root_test(x, shift="level")).pvalue <= 0.05]
+    assert len(rejecting) >= 5
+    assert all("jumps at about the date" in "".join(test.warnings) for test in rejecting)

@@ -11,6 +11,7 @@ from mcsim.data.frames import Data, aligned, as_series
 
 MAX_REGRESSORS = 40
 TREND_NAMES = {
+    "n": "no constant and no trend",
     "c": "a constant",
     "ct": "a constant and a linear trend",
     "ctt": "a constant and a quadratic trend",

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from mcsim.core.declaration import Options, option
 from mcsim.core.options import MAX_DRAWS
-from mcsim.regression.choices import RootLags, RootTrend
+from mcsim.regression.choices import Polynomial, RootLags, RootTrend
 from mcsim.systems.choices import MAX_STARTS, Criterion, Deterministic, Dummies, Resampling
 
 TRIM, STARTS = 0.15, 50
@@ -22,6 +22,18 @@ class Seeded(Options):
         "a seed, or in Python a NumPy Generator. By default a seed is picked, and reported",
         key=False,
         flag={"kind": int, "name": "seed", "spellings": ("rng",)},
+    )
+
+
+class Sieved(Seeded):
+    draws: int = option(
+        0, "the number of draws for a p-value from the sieve bootstrap too", highest=MAX_DRAWS
+    )
+
+
+class AnyTrend(Options):
+    trend: Polynomial = option(
+        "c", "the deterministic terms: none, a constant, and a linear or a quadratic trend too"
     )
 
 

@@ -103,8 +103,8 @@ def twice_integrated(
     )
 
 
-def alternates(series: Floats) -> Floats:
-    return diagnostics.autocorrelation(series) < _NEGATIVE_AUTOCORRELATION
+def alternates(series: Floats, lag: int = 1) -> Floats:
+    return diagnostics.autocorrelation(series, lag) < _NEGATIVE_AUTOCORRELATION
 
 
 def over_differenced(series: Floats, names: Sequence[str], remedy: str) -> Caveat:
