@@ -82,12 +82,14 @@ def _statistics(
         lags = most
         is_regular = _factor(rows, kept, lags, moments)
         if penalty > 0:
-            if not is_regular:
-                lags = 0
-            elif is_modified:
-                lags = _best_modified_lags(moments, kept, most, n - 1 - most)
-            else:
-                lags = _best_lags(moments, kept, most, penalty / (n - 1 - most))
+            # A series that is flat for long is singular at the longest lags.
+            while not is_regular and lags > 0:
+                lags -= 1
+                is_regular = _factor(rows, kept, lags, moments)
+            if is_regular and is_modified:
+                lags = _best_modified_lags(moments, kept, lags, n - 1 - lags)
+            elif is_regular:
+                lags = _best_lags(moments, kept, lags, penalty / (n - 1 - lags))
             is_regular = _factor(rows, kept, lags, moments)
         used[r] = lags
         statistics[r] = _t_ratio(moments, kept, lags, n - 1 - lags) if is_regular else np.nan

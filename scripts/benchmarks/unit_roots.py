@@ -21,10 +21,10 @@ def _against_statsmodels(
         "methods": {"test": {"kind": "unit_root_test", "lags": 4} | keys},
     }
     sample, outputs = first_replication(experiment)
-    np.testing.assert_allclose(peer(sample[:, 0]), outputs["statistic"])
+    np.testing.assert_allclose(peer(sample), outputs["statistic"])
     timers = {
         FLOOR: floor(_ROWS),
-        "statsmodels": timed(lambda: [peer(sample[:, 0]) for _ in range(calls)], calls),
+        "statsmodels": timed(lambda: [peer(sample) for _ in range(calls)], calls),
     }
     return Workload(
         f"{title}, n = {_ROWS}, 4 lags", "replication", on_one_core_and_two(experiment, 102_400) | timers

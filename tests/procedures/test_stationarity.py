@@ -86,7 +86,7 @@ def test_the_bootstrap_stands_persistence_that_the_table_does_not():
     ("arguments", "options", "words"),
     [
         ([series()], {"lags": 4}, "set bandwidth"),
-        ([series()], {"bandwidth": 500}, "at most the 150 rows"),
+        ([series()], {"bandwidth": 500}, "below the 150 rows"),
         ([series(20), series(20).cumsum()], {"leads": 5}, "fewer leads"),
         ([np.arange(50.0)], {"trend": "ct"}, "fits exactly"),
         ([series(50), np.arange(50.0)], {}, "singular"),
@@ -102,3 +102,10 @@ def test_the_command_takes_a_series_or_an_equation(cli, tmp_path):
     outcome = cli(f"stationarity danish --y IBO --x IDE --plot {tmp_path / 'p.png'}")
     assert ("Shin's test" in outcome.out, (tmp_path / "p.png").exists()) == (True, True)
     assert "--y" in cli("stationarity danish --x IBO").err
+
+
+def test_the_bandwidth_is_kept_from_the_whole_sample():
+    noise = np.random.default_rng(51).standard_normal(30)
+    assert kpss(noise, "ct")[0] == pytest.approx(0.5)
+    assert mcsim.stationarity_test(noise, trend="ct").bandwidth == 7
+    assert "towards 0.5" in "".join(mcsim.stationarity_test(noise, bandwidth=20).warnings)

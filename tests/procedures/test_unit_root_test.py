@@ -154,6 +154,7 @@ def test_the_bootstrap_holds_its_size_when_the_volatility_falls():
         (walk(), {"shift": "both", "trend": "ctt"}, "no form"),
         (walk(), {"lags": 60}, "fewer lags"),
         (np.arange(50.0), {"trend": "ct"}, "singular or fits exactly"),
+        (np.repeat([0.0, 1.0], 50), {"shift": "level", "lags": 0}, "singular or fits exactly"),
         (np.arange(50.0) ** 2, {"shift": "level"}, "singular or fits exactly"),
     ],
 )
@@ -170,3 +171,24 @@ def test_the_command_prints_and_plots(flags, cli, tmp_path):
         True,
         True,
     )
+
+
+def test_lags_are_still_chosen_for_a_series_that_is_flat_for_long():
+    rate = np.concatenate([np.full(92, 0.25), [0.5, 1, 1.75, 2.5, 3.25, 4, 4.5, 4.75]])
+    assert mcsim.unit_root_test(rate).lags > 0
+    assert mcsim.seasonal_root_test(rate + 1e-3 * (np.arange(100) == 95), period=4).nobs > 80
+
+
+def test_a_bootstrap_without_power_is_warned_of():
+    noise = np.random.default_rng(2).standard_normal(50)
+    assert "go by the table" in "".join(mcsim.unit_root_test(noise, draws=199, rng=1).warnings)
+    level = np.random.default_rng(0).standard_normal(100).cumsum()
+    assert "go by the table" in "".join(mcsim.seasonal_root_test(level, period=4, draws=199, rng=1).warnings)
+
+
+def test_a_narrow_rejection_in_a_short_sample_is_warned_of():
+    source = Autoregression(n=30)
+    method = UnitRootTestMethod(trend="ct", lags="aic", warned=True)
+    found = method.apply(source.draw(generator(1), 3000), source.design(), None)
+    assert np.mean(found["pvalue"] <= 0.05) > 0.09
+    assert np.mean((found["pvalue"] <= 0.05) & ~found["warned"]) < 0.05

@@ -146,3 +146,13 @@ def alternating(errors: Floats, remedy: str) -> Caveat:
     return Caveat(
         alternates(errors).any(axis=1), f"The errors are strongly negatively autocorrelated. {remedy}"
     )
+
+
+def bootstrap_disagrees(tabulated: Floats, resampled: Floats) -> Caveat:
+    """For tests of unit roots. The p-values are by sample and test."""
+    return Caveat(
+        ((tabulated <= 0.01) & (resampled > 0.05)).any(axis=1),
+        "The table rejects a unit root that the bootstrap does not. The bootstrap can hardly tell a series that "
+        "reverts quickly from a unit root under much noise, so its acceptance says little here. Unless you "
+        "suspect such noise or a shift in volatility, go by the table.",
+    )

@@ -62,7 +62,7 @@ def hypotheses(period: int) -> dict[str, Hypothesis]:
 
 @functools.cache
 def _filters(period: int) -> Floats:
-    """The weights on the last year's levels that leave only one frequency's roots (Smith and Taylor 1999)."""
+    """The weights on the last year's levels that leave only one frequency's roots."""
     angles = 2 * np.pi / period * np.outer(np.arange(1, period // 2 + 1), np.arange(1, period + 1))
     waves = np.stack([np.cos(angles), -np.sin(angles)], axis=1).reshape(period, period)
     return np.vstack([np.ones(period), waves[:-1]]).round(15)
@@ -141,7 +141,7 @@ def bootstrap_extremes(
     rng: np.random.Generator,
     advance: Advance = lambda amount: None,
 ) -> Floats:
-    """By hypothesis and draw, with every root imposed (Cavaliere, Skrobotov and Taylor 2019)."""
+    """By hypothesis and draw, with every root imposed."""
     differences = x[period:] - x[:-period]
     differences = diagnostics.demeaned(differences) if options.trend == "ct" else differences
 
@@ -152,7 +152,12 @@ def bootstrap_extremes(
 
 
 def caveats(
-    series: Floats, name: str, period: int, options: SeasonalRootOptions, pvalues: dict[str, Floats]
+    series: Floats,
+    name: str,
+    period: int,
+    options: SeasonalRootOptions,
+    pvalues: dict[str, Floats],
+    resampled: Floats | None,
 ) -> list[Caveat]:
     block, names, n = series[:, np.newaxis], [name], series.shape[1]
     differences = block[..., period:] - block[..., :-period]
@@ -160,11 +165,12 @@ def caveats(
     if options.trend != "ct":
         remedy = 'The test at frequency zero then has next to no power. Use trend = "ct".'
         found.append(premises.drifting(differences.cumsum(axis=-1), names, remedy))
-    if options.draws:
-        return found
+    tabulated = np.column_stack(list(pvalues.values()))
+    if resampled is not None:
+        return [*found, premises.bootstrap_disagrees(tabulated, resampled)]
     remedy = "The tabulated p-values may then be too small. Set draws, for the bootstrap."
     found.append(premises.volatility_shifts(diagnostics.whitened(differences), names, remedy))
-    rejects = np.column_stack(list(pvalues.values())) <= 0.05
+    rejects = tabulated <= 0.05
     is_fragile = rejects.any(axis=1) & (
         premises.alternates(differences[:, 0], period) | premises.alternates(differences[:, 0])
     )

@@ -19,10 +19,15 @@ def fit_levels(
     coefficients, covariances = np.full((size, period), np.nan), np.full((size, period, period), np.nan)
     used, factor = np.full(size, most), np.empty((period + most + 1, period + most + 1))
     for r in range(size):
-        if not _factor(series[r], filters, constants, has_trend, most, factor):
+        is_regular = _factor(series[r], filters, constants, has_trend, most, factor)
+        # A series that is flat for long is singular at the longest lags.
+        while penalty > 0 and not is_regular and used[r] > 0:
+            used[r] -= 1
+            is_regular = _factor(series[r], filters, constants, has_trend, used[r], factor)
+        if not is_regular:
             continue
         if penalty > 0:
-            used[r] = _best_lags(factor, period, most, penalty)
+            used[r] = _best_lags(factor, period, used[r], penalty)
             _factor(series[r], filters, constants, has_trend, used[r], factor)
         last = period + used[r]
         df = series.shape[1] - 2 * last - constants - int(has_trend)

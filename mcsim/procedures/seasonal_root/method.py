@@ -33,6 +33,7 @@ class SeasonalRoot(CheckedMethod):
         outputs = {"lags": fitted.lags, "status": singular_where_nan(fitted.coefficients[:, 0])}
         for name, hypothesis in hypotheses.items():
             outputs |= {name: fitted.statistic(hypothesis), f"{name}_pvalue": pvalues[name]}
+        resampled = None
         if options.draws:
             observed = compute.extremes(fitted, period)
             resampled = np.full_like(observed, np.nan)
@@ -43,7 +44,9 @@ class SeasonalRoot(CheckedMethod):
             outputs |= {
                 f"{name}_bootstrap_pvalue": own for name, own in zip(hypotheses, resampled.T, strict=True)
             }
-        return self.with_warned(outputs, lambda: compute.caveats(series, "x", period, options, pvalues))
+        return self.with_warned(
+            outputs, lambda: compute.caveats(series, "x", period, options, pvalues, resampled)
+        )
 
 
 @takes(HegyModel)

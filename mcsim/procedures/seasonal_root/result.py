@@ -156,7 +156,16 @@ def seasonal_root_test(
         nobs=n - period - used,
         draws=options.draws,
         seed=seed if options.draws else None,
-        warnings=issue(compute.caveats(series, name, period, options, pvalues)),
+        warnings=issue(
+            compute.caveats(
+                series,
+                name,
+                period,
+                options,
+                pvalues,
+                np.array([list(resampled.values())]) if resampled else None,
+            )
+        ),
         _facts=facts,
         _series=frame[name],
     )

@@ -11,7 +11,7 @@ from mcsim.core.progress import Advance
 from mcsim.distributions.distribution import Distribution
 from mcsim.procedures.common import premises
 from mcsim.procedures.common.premises import Caveat
-from mcsim.procedures.stationarity.kernels import fill_basis, residuals_of, statistics_of
+from mcsim.procedures.stationarity.kernels import WIDEST_SHARE, fill_basis, residuals_of, statistics_of
 from mcsim.procedures.stationarity.options import KpssKeys, StationarityOptions
 from mcsim.procedures.stationarity.statistics import KPSS, SPARE_ROWS
 from mcsim.regression import diagnostics
@@ -57,9 +57,9 @@ def regression_of(n: int, regressors: int, options: StationarityOptions) -> Regr
         raise InputError(
             f"The regression needs {needed} rows and has {max(dynamics.rows, 0)}. Use {remedy}.", "n"
         )
-    if options.bandwidth is not None and options.bandwidth > dynamics.rows:
+    if options.bandwidth is not None and options.bandwidth >= dynamics.rows:
         raise InputError(
-            f"The bandwidth must be at most the {dynamics.rows} rows of the regression.", "bandwidth"
+            f"The bandwidth must be below the {dynamics.rows} rows of the regression.", "bandwidth"
         )
     return regression
 
@@ -102,6 +102,8 @@ def caveats(samples: Floats, names: list[str], options: StationarityOptions, tes
     found.append(
         premises.volatility_shifts(diagnostics.whitened(residuals)[:, np.newaxis], names[:1], remedy)
     )
+    text = f"The bandwidth is so wide that it draws the statistic towards 0.5. {remedy}"
+    found.append(Caveat(tested.bandwidths > WIDEST_SHARE * residuals.shape[1], text))
     if x.shape[1]:
         if options.trend in ("n", "c"):
             found.append(
@@ -114,7 +116,7 @@ def caveats(samples: Floats, names: list[str], options: StationarityOptions, tes
     variances = diagnostics.whitened(residuals).var(axis=1) / (1 - roots) ** 2
     prewhitened = (residuals.cumsum(axis=1) ** 2).mean(axis=1) / rows / variances
     critical = tested.null.critical_value(0.05)
-    text = f"A stationary series that is merely this persistent could give the same rejection. {remedy}"
+    text = f"The rejection does not survive a prewhitened estimate of the variance. {remedy}"
     return [*found, Caveat((tested.statistics >= critical) & (prewhitened < critical), text)]
 
 

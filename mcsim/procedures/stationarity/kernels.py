@@ -7,6 +7,8 @@ from mcsim.core.kernel import kernel
 from mcsim.core.linalg import dot
 from mcsim.regression.least_squares import orthonormalise, project_out
 
+WIDEST_SHARE = 0.25
+
 
 @kernel
 def fill_basis(sample: Floats, terms: int, leads: int, lags: int, basis: Floats) -> bool:
@@ -70,14 +72,17 @@ def statistics_of(residuals: Floats, bandwidth: float) -> tuple[Floats, Floats]:
 
 @kernel
 def _chosen_bandwidth(e: Floats) -> float:
-    """One more than the lags of Hobijn, Franses and Ooms (2004), who follow Newey and West (1994)."""
+    """One more than the lags of Hobijn, Franses and Ooms (2004), who follow Newey and West (1994).
+
+    It is kept to a share of the sample, since as it nears the whole the statistic tends to 0.5 for any data.
+    """
     n, spectrum, slope = len(e), dot(e, e), 0.0
     for lag in range(1, int(n ** (2 / 9)) + 1):
         covariance = 2 * dot(e[lag:], e)
         spectrum += covariance
         slope += lag * covariance
     lags = np.floor(1.1447 * (n * (slope / spectrum) ** 2) ** (1 / 3))
-    return lags + 1 if lags < n else float(n)
+    return lags + 1 if lags + 1 < WIDEST_SHARE * n else np.floor(WIDEST_SHARE * n)
 
 
 @kernel

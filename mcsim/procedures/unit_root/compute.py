@@ -1,5 +1,6 @@
 """The tests for a unit root on a block of series, for a simulation and for a user's data alike."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,8 @@ SHIFTS: tuple[Shift, ...] = ("level", "trend", "both")
 
 # A change of this many standard deviations at the date of the break is a jump.
 _JUMP = 3.5
+# Below this many rows, choosing the lags distorts the test.
+_SHORT = 50
 
 
 class Ratios(NamedTuple):
@@ -94,7 +97,12 @@ def bootstrap_ratios(
 
 
 def caveats(
-    series: Floats, name: str, options: UnitRootTestOptions, found: Ratios, pvalues: Floats
+    series: Floats,
+    name: str,
+    options: UnitRootTestOptions,
+    found: Ratios,
+    pvalues: Floats,
+    resampled: Floats | None,
 ) -> list[Caveat]:
     block, names, rejects = series[:, np.newaxis], [name], pvalues <= 0.05
     doubts = [premises.twice_integrated(block, names, has_quadratic_trend=options.trend == "ctt")]
@@ -102,13 +110,18 @@ def caveats(
         doubts.append(
             premises.drifting(block, names, 'The test then has next to no power. Use trend = "ct".')
         )
-    if options.draws:
-        return doubts
+    if resampled is not None:
+        return [*doubts, premises.bootstrap_disagrees(pvalues[:, np.newaxis], resampled[:, np.newaxis])]
     remedy = "The tabulated p-value may then be too small. Set draws, for the bootstrap."
     doubts.append(premises.volatility_shifts(diagnostics.whitened(np.diff(block)), names, remedy))
+    n = series.shape[1]
+    is_short = (found.lags > n / 4) | (n < _SHORT and not isinstance(options.lags, int))
+    doubts.append(
+        Caveat(is_short & rejects & (pvalues > 0.01), f"The sample is short for its lags. {remedy}")
+    )
     is_fragile = rejects & premises.alternates(np.diff(series))
     if is_fragile.any():
-        n, longest = series.shape[1], options.checked(vars(options) | {"lags": most_lags(series.shape[1])})
+        longest = replace(options, lags=most_lags(n))
         is_fragile[is_fragile] = pvalues_of(ratios(series[is_fragile], longest), n, longest) > 0.01
     text = (
         f"Each change in {name} tends to undo the last, and the rejection fades with more lags. A unit root "

@@ -17,7 +17,8 @@ _STEP, _KINK, _LEVEL, _CHANGE = range(4)
 
 @kernel
 def break_ratios(series: Floats, lags: Ints) -> Floats:
-    """By sample, by what breaks (level, trend, both) and by the first row of the new regime; inf where there is none.
+    """By sample, by what breaks (level, trend, both) and by the first row of the new regime; inf where the
+    regression is singular, and nan where it fits exactly.
 
     The step and the kink are zero before the date, so their products with any column are sums from the end.
     """
@@ -95,6 +96,6 @@ def _sweep(moments: Floats, dummy: int, scale: float, out: Floats) -> None:
 def _t_ratio(moments: Floats, df: int, levels: float, changes: float) -> float:
     level, cross = moments[_LEVEL, _LEVEL], moments[_CHANGE, _LEVEL]
     unexplained = level * moments[_CHANGE, _CHANGE] - cross * cross
-    if level > _TOLERANCE * levels and unexplained > _TOLERANCE * level * changes:
-        return cross * np.sqrt(df / unexplained)
-    return np.inf
+    if not level > _TOLERANCE * levels:
+        return np.inf
+    return cross * np.sqrt(df / unexplained) if unexplained > _TOLERANCE * level * changes else np.nan

@@ -49,7 +49,10 @@ class UnitRootTestMethod(CheckedMethod):
             for s in np.flatnonzero(~np.isnan(found.statistics)):
                 draws = compute.bootstrap_ratios(series[s], options, rng)
                 outputs["bootstrap_pvalue"][s] = bootstrap_pvalue(-found.statistics[s], -draws)
-        return self.with_warned(outputs, lambda: compute.caveats(series, "x", options, found, pvalues))
+        return self.with_warned(
+            outputs,
+            lambda: compute.caveats(series, "x", options, found, pvalues, outputs.get("bootstrap_pvalue")),
+        )
 
 
 class UnitRootNull(Method):

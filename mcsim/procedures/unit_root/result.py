@@ -55,7 +55,7 @@ class UnitRootTest(SievedTest):
 
     def _meaning(self, rejects: bool) -> str:
         if not rejects:
-            return "That does not show that there is one: the test has little power against a root near 1."
+            return "That does not show that there is one, since the test may lack the power."
         if self.path is None:
             return "The series looks stationary."
         return f"The series looks stationary about a trend that breaks at {period_name(self.break_date)}."
@@ -99,7 +99,7 @@ def unit_root_test(
     statistic, used = float(found.statistics[0]), int(found.lags[0])
     if np.isnan(statistic):
         raise InputError(
-            f"The test's regression of {name} is singular or fits exactly. Is it a trend, or a dummy?"
+            f"The test's regression of {name} is singular or fits exactly. Is it a trend, a dummy, or explosive?"
         )
     null, path = compute.null_distribution(n - 1 - used, options), None
     chosen = "" if isinstance(options.lags, int) else f", chosen by {options.lags.upper()}"
@@ -117,12 +117,15 @@ def unit_root_test(
     fields = sieve_fields(
         statistic, null, options, lambda *stream: compute.bootstrap_ratios(series[0], options, *stream)
     )
+    resampled = np.array([fields["bootstrap_pvalue"]]) if options.draws else None
     return UnitRootTest(
         name=title,
         null=f"a unit root in {name}",
         **fields,
         nobs=n - 1 - used,
-        warnings=issue(compute.caveats(series, name, options, found, np.array([fields["pvalue"]]))),
+        warnings=issue(
+            compute.caveats(series, name, options, found, np.array([fields["pvalue"]]), resampled)
+        ),
         lags=used,
         path=path,
         break_date=None if path is None else path.idxmin(),

@@ -40,7 +40,7 @@ class _ZivotAndrews(_Adf):
     }
 
     def distribution(self, n: int | None, keys: ZivotAndrewsKeys) -> Any:
-        return super().distribution(n, replace(keys, trim=round(keys.trim, 10)))
+        return super().distribution(n, replace(keys, trim=round(keys.trim, 10) or keys.trim))
 
 
 ADF, DFGLS = _Adf("adf", tail="lower"), _Dfgls("dfgls", tail="lower")
