@@ -85,7 +85,8 @@ def rank_test() -> Workload:
 
 @mcsim.blockwise
 def danish_again(rng: np.random.Generator, size: int) -> Floats:
-    return np.tile(DANISH, (size, 1, 1))
+    """About another origin each time, which changes no likelihood, since a run refuses one repeated sample."""
+    return DANISH + rng.random((size, 1, 1))
 
 
 def run_gretl() -> list[float]:
