@@ -23,9 +23,14 @@ def check_length(n: int, lags: LagRule | None, key: str = "lags") -> None:
     raise InputError(f"{problem} Use fewer lags or a longer sample.", key)
 
 
+def schwert_lags(n: int) -> int:
+    """Schwert's (1989) rule for the longest lag that a criterion should try."""
+    return int(12 * (n / 100) ** 0.25)
+
+
 def most_lags(n: int) -> int:
-    """Schwert's (1989) rule, as far as the sample allows."""
-    return max(min(int(12 * (n / 100) ** 0.25), (n - SHORTEST) // 3), 0)
+    """Schwert's rule, as far as the sample allows."""
+    return max(min(schwert_lags(n), (n - SHORTEST) // 3), 0)
 
 
 def unit_root_statistics(
@@ -89,7 +94,7 @@ def _statistics(
             if is_regular and is_modified:
                 lags = _best_modified_lags(moments, kept, lags, n - 1 - lags)
             elif is_regular:
-                lags = _best_lags(moments, kept, lags, penalty / (n - 1 - lags))
+                lags = best_lags(moments, kept + 1, lags, penalty / (n - 1 - lags))
             is_regular = _factor(rows, kept, lags, moments)
         used[r] = lags
         statistics[r] = _t_ratio(moments, kept, lags, n - 1 - lags) if is_regular else np.nan
@@ -146,11 +151,12 @@ def _column(i: int, terms: int, lags: int) -> tuple[int, int]:
 
 
 @kernel
-def _best_lags(factor: Floats, terms: int, most: int, penalty: float) -> int:
-    last = terms + most + 1
+def best_lags(factor: Floats, fixed: int, most: int, penalty: float) -> int:
+    """From the Cholesky factor of the moments of `fixed` regressors, `most` lags and the outcome."""
+    last = fixed + most
     best, lowest, squares = 0, np.inf, 0.0
     for lags in range(most, -1, -1):
-        squares += factor[last, terms + lags + 1] ** 2
+        squares += factor[last, fixed + lags] ** 2
         if np.log(squares) + penalty * lags <= lowest:
             best, lowest = lags, np.log(squares) + penalty * lags
     return best

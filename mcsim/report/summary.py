@@ -59,3 +59,7 @@ def duration(seconds: float) -> str:
 
 def count_of(count: int, thing: str) -> str:
     return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"
+
+
+def draws_fact(draws: int, kind: str, seed: int | None) -> str:
+    return f"{draws:,} {kind} draws" + ("" if seed is None else f", seed {seed}")

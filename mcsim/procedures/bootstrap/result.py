@@ -31,7 +31,7 @@ from mcsim.procedures.root.compute import regressor_options
 from mcsim.procedures.root.result import TEST_NAMES, RootInterval, interval_for
 from mcsim.regression.choices import RootLags, RootTrend
 from mcsim.report.sheet import Sheet
-from mcsim.report.summary import Summary
+from mcsim.report.summary import Summary, draws_fact
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -218,6 +218,6 @@ def _facts(
         "Errors": "stationary; F is studentised by Berk's long-run variance"
         if options.variance == "berk"
         else _ERRORS[test.errors],
-        "Bootstrap": f"{options.draws:,} {test.errors} draws" + ("" if seed is None else f", seed {seed}"),
+        "Bootstrap": draws_fact(options.draws, test.errors, seed),
     }
     return facts | ({"Bonferroni": f"{charged:.3g} is added to the p-value for rho"} if charged else {})

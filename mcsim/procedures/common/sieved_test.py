@@ -15,7 +15,7 @@ from mcsim.core.random import resolve_rng
 from mcsim.distributions.distribution import Distribution
 from mcsim.procedures.common.options import Sieved
 from mcsim.procedures.common.result import HypothesisTest, sheet_of_tests, verdict
-from mcsim.report.summary import Summary
+from mcsim.report.summary import Summary, draws_fact
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,11 +55,8 @@ class SievedTest(HypothesisTest):
     def _summary(self) -> Summary:
         rows, facts, how = self._rows(), self._facts, ""
         if self.draws:
-            seed = "" if self.seed is None else f", seed {self.seed}"
-            facts, how = (
-                facts | {"Bootstrap": f"{self.draws:,} sieve draws{seed}"},
-                ", judged by the bootstrap,",
-            )
+            facts = facts | {"Bootstrap": draws_fact(self.draws, "sieve", self.seed)}
+            how = ", judged by the bootstrap,"
         pvalue = rows[-1].pvalue
         conclusion = f"At the 5% level the test{how} {verdict(pvalue)} the hypothesis of {self.null}."
         conclusion += f" {self._meaning(pvalue <= 0.05)}"

@@ -16,6 +16,7 @@ from mcsim.core.options import integer
 from mcsim.data.frames import aligned, check_independent, period_name, position_of, sample_fact
 from mcsim.dgp.vecm_terms import variable_names
 from mcsim.procedures.common.options import OrdinarySystem, QuarterlySystem
+from mcsim.regression.unit_root import schwert_lags
 from mcsim.report.summary import count_of
 from mcsim.systems.choices import CRITERIA, Deterministic
 from mcsim.systems.digits import ROUNDING, moments_suffice
@@ -60,7 +61,7 @@ class _Orders:
         # Schwert's rule, while the longest model keeps two observations for each regressor.
         usual = max(
             shortest,
-            min(int(12 * (n / 100) ** 0.25), (n - 2 * len(self.build(shortest).fixed)) // (2 * p + 1), 24),
+            min(schwert_lags(n), (n - 2 * len(self.build(shortest).fixed)) // (2 * p + 1), 24),
         )
         longest = self.regressors("max_lags", usual if self.max_lags is None else self.max_lags)
         values = lag_criteria(longest, self.frame.to_numpy(), shortest)

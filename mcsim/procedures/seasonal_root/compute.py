@@ -16,6 +16,7 @@ from mcsim.procedures.seasonal_root.kernels import fit_levels
 from mcsim.procedures.seasonal_root.options import HegyFKeys, HegyTKeys, SeasonalRootOptions
 from mcsim.procedures.seasonal_root.statistics import HEGY_F, HEGY_T, fewest_rows
 from mcsim.regression import diagnostics
+from mcsim.regression.unit_root import schwert_lags
 from mcsim.regression.wild_sieve import sieve_statistics
 
 
@@ -80,7 +81,7 @@ def check(n: int, period: int, options: SeasonalRootOptions) -> None:
 
 def most_lags(n: int, period: int) -> int:
     """Schwert's rule, or a year and one period if that is more, as far as the sample allows."""
-    return min(max(int(12 * (n / 100) ** 0.25), period + 1), (n - period - fewest_rows(period)) // 4)
+    return min(max(schwert_lags(n), period + 1), (n - period - fewest_rows(period)) // 4)
 
 
 def fit(series: Floats, period: int, options: SeasonalRootOptions) -> Fitted:

@@ -5,6 +5,7 @@ import numpy as np
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.kernel import kernel
 from mcsim.core.linalg import cholesky, dot, solve_lower
+from mcsim.regression.unit_root import best_lags
 
 
 @kernel
@@ -27,7 +28,7 @@ def fit_levels(
         if not is_regular:
             continue
         if penalty > 0:
-            used[r] = _best_lags(factor, period, used[r], penalty)
+            used[r] = best_lags(factor, period, used[r], penalty)
             _factor(series[r], filters, constants, has_trend, used[r], factor)
         last = period + used[r]
         df = series.shape[1] - 2 * last - constants - int(has_trend)
@@ -78,13 +79,3 @@ def _demean(column: Floats, constants: int) -> None:
     for season in range(constants):
         own = column[season::constants]
         own -= own.mean()
-
-
-@kernel
-def _best_lags(factor: Floats, period: int, most: int, penalty: float) -> int:
-    best, lowest, squares = 0, np.inf, 0.0
-    for lags in range(most, -1, -1):
-        squares += factor[period + most, period + lags] ** 2
-        if np.log(squares) + penalty * lags <= lowest:
-            best, lowest = lags, np.log(squares) + penalty * lags
-    return best

@@ -20,7 +20,7 @@ from mcsim.procedures.seasonal_root import compute
 from mcsim.procedures.seasonal_root.options import HegyTrend, SeasonalRootOptions
 from mcsim.regression.choices import RootLags
 from mcsim.report.sheet import Sheet
-from mcsim.report.summary import Summary, count_of, probability
+from mcsim.report.summary import Summary, count_of, draws_fact, probability
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -146,7 +146,7 @@ def seasonal_root_test(
         resampled = dict(
             zip(tests, bootstrap_pvalue(compute.extremes(fitted, period)[0], drawn).tolist(), strict=True)
         )
-        facts["Bootstrap"] = f"{options.draws:,} sieve draws" + ("" if seed is None else f", seed {seed}")
+        facts["Bootstrap"] = draws_fact(options.draws, "sieve", seed)
     pvalues = {key: np.array([test.pvalue]) for key, test in tests.items()}
     return SeasonalRootTest(
         tests=tests,
