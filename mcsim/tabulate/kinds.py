@@ -16,7 +16,7 @@ from mcsim.tabulate.rejection import Rejection
 from mcsim.tabulate.series import split_output
 from mcsim.tabulate.silent import SilentErrors
 from mcsim.tabulate.summaries import Coverage, Moments, Quantiles
-from mcsim.tabulate.surface_fit import SurfaceSpec
+from mcsim.tabulate.surface_fit import SurfaceCoefficients, SurfaceSpec
 from mcsim.tabulate.table import Table, TableSpec
 
 KINDS: dict[str, type[TableSpec]] = {
@@ -27,6 +27,7 @@ KINDS: dict[str, type[TableSpec]] = {
     "silent_errors": SilentErrors,
     "polynomial": Polynomial,
     "surface": SurfaceSpec,
+    "coefficients": SurfaceCoefficients,
 }
 
 _WHEN_NONE: dict[str, Any] = {"moments": {"kind": "moments"}}

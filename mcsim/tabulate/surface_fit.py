@@ -16,6 +16,7 @@ from mcsim.engine.grid import matches
 from mcsim.engine.plan import Plan
 from mcsim.engine.storage.store import Store
 from mcsim.tabulate import estimates
+from mcsim.tabulate.published import Printed
 from mcsim.tabulate.series import OneOrMore, Probability, either
 from mcsim.tabulate.surface import Surface, Surfaces, terms_at
 from mcsim.tabulate.table import Row, TableSpec
@@ -47,12 +48,16 @@ class SurfaceSpec(TableSpec):
     powers: Powers | dict[str, Powers] = Field(
         _DEFAULT_POWERS, description="powers of 1/n, for all or by output"
     )
+    spare: int = Field(0, ge=0, description="drop powers after the second until so many sizes are left over")
     points: int = Field(201, ge=21, le=2001, description="how many quantiles to fit")
     tail: Literal["upper", "lower"] = Field("upper", description="where the statistic rejects")
     levels: OneOrMore[Probability] = either("level", "levels", [0.10, 0.05, 0.01], min_length=1)
     at: OneOrMore[Annotated[int, Field(ge=1)]] = Field([], description="sizes to show beside the limit")
     show: dict[str, Any] = Field({}, description="show only rows with these values; all are saved")
     pool: OneOrMore[str] = Field([], description="keys that only number independent copies of a statistic")
+    published_from: Literal["surface", "sample"] = Field(
+        "surface", description="whether the printed figures were fitted as ours are, or simulated at one size"
+    )
 
     def description(self) -> str:
         if not self.powers:
@@ -81,6 +86,11 @@ class SurfaceSpec(TableSpec):
     def fixed_keys(self, plan: Plan) -> list[dict[str, Any]]:
         merged = (self.size, *self.pool)
         return [{k: v for k, v in keys.items() if k not in merged} for keys in super().fixed_keys(plan)]
+
+    def variance_of_gap(self, row: Row, printed: Printed) -> float:
+        if self.published_from == "surface":
+            return super().variance_of_gap(row, printed)
+        return float(row["mc_se"] ** 2 + row["_variance_of_one"] / printed.replications)
 
     def estimates(self, store: Store) -> tuple[list[Row], dict[str, bytes]]:
         outermost = min(max(_OUTERMOST, _TAIL_DRAWS / store.plan.replications), 0.1)
@@ -114,7 +124,7 @@ class SurfaceSpec(TableSpec):
         if powers and len(points) < 2:
             return None, iter(())
         # A statistic that exists at only a few of the sizes gets only the leading powers.
-        powers = powers[: len(points) - 1]
+        powers = powers[: len(points) - 1][: max(len(points) - 1 - self.spare, 2)]
         sizes = np.array([point.n for point in points], float)
         quantiles, errors = np.array([(p.quantiles, p.errors) for p in points]).transpose(1, 2, 0)
         errors = np.maximum(errors, 1e-6 * errors.max(axis=1, keepdims=True) + 1e-30)
@@ -128,15 +138,43 @@ class SurfaceSpec(TableSpec):
         cells = [point.row["_cells"][0] for point in points]
 
         def shown() -> Iterator[Row]:
-            for n in (n for n in (*self.at, np.inf) if n >= surface.smallest):
-                terms = terms_at(n, powers)
+            for where, terms in self._places(surface):
+                nearest = points[np.abs(1 / sizes - 1 / where.get(self.size, np.inf)).argmin()]
                 for i, level in enumerate(self.levels, self.points):
-                    place = {**keys, **({self.size: n} if self.at else {}), "level": level}
                     figures = {
                         "estimate": coefficients[i] @ terms,
                         "mc_se": np.linalg.norm(terms @ solver[i]),
+                        "_variance_of_one": nearest.errors[i] ** 2 * nearest.row["replications"],
                     }
                     fit = {"fit_pvalue": upper_tail(misfit[i], spare)} if spare else {}
-                    yield {**place, **figures, **counts, **fit, "_cells": cells}
+                    yield {**keys, **where, "level": level, **figures, **counts, **fit, "_cells": cells}
 
         return surface, shown()
+
+    def _places(self, surface: Surface) -> list[tuple[Row, Floats]]:
+        """What the table shows of a surface: each figure's keys, and the weight of each coefficient in it."""
+        sizes = [n for n in (*self.at, np.inf) if n >= surface.smallest]
+        return [({self.size: n} if self.at else {}, terms_at(n, surface.powers)) for n in sizes]
+
+
+class SurfaceCoefficients(SurfaceSpec):
+    """The coefficients of response surfaces, as MacKinnon (2010) prints his, for use in other programs."""
+
+    own_keys: ClassVar[tuple[str, ...]] = ("smallest", "level", "term")
+
+    def description(self) -> str:
+        return (
+            f"The critical value in the {self.tail} tail is the sum of each coefficient times its term, for "
+            f"{self.size} of at least 'smallest'."
+        )
+
+    def estimates(self, store: Store) -> tuple[list[Row], dict[str, bytes]]:
+        return super().estimates(store)[0], {}
+
+    def _places(self, surface: Surface) -> list[tuple[Row, Floats]]:
+        names = [
+            "1",
+            *(f"1/{self.size}" + ("" if power == 1 else f"^{power:g}") for power in surface.powers),
+        ]
+        places = [{"smallest": int(surface.smallest), "term": name} for name in names]
+        return list(zip(places, np.eye(len(names)), strict=True))
