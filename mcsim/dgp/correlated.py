@@ -1,15 +1,17 @@
 """The errors of a cointegrating regression and its regressors' innovations: correlated, and a VAR(1)."""
 
 import math
-from typing import NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, ValidationInfo, field_validator, model_validator
 
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
 from mcsim.core.kernel import kernel
 from mcsim.dgp.innovations import ShockedDgp, ShockSettings, fill_shocks
+
+_Share = Annotated[float, Field(gt=0, lt=1)]
 
 
 class ErrorSettings(NamedTuple):
@@ -48,9 +50,32 @@ class RegressionDgp(ShockedDgp):
         0.0, ge=-1, le=1, description="the same moving average in each regressor's innovation"
     )
     g: float = Field(0.0, description="a break adds g / n to each slope")
-    slope_shift: float = Field(0.0, description="a break also adds this to each slope, whatever n is")
-    intercept_shift: float = Field(0.0, description="a break adds this to the intercept")
-    break_at: float = Field(0.5, gt=0, lt=1, description="the share of the sample before the break")
+    slope_shift: float | list[float] = Field(
+        0.0, description="a break also adds this to each slope, whatever n is; or a list, by break"
+    )
+    intercept_shift: float | list[float] = Field(
+        0.0, description="a break adds this to the intercept; or a list, by break"
+    )
+    break_at: _Share | list[_Share] = Field(
+        0.5, description="the share of the sample before the break; or a list, for any number of breaks"
+    )
+
+    @field_validator("slope_shift", "intercept_shift", "break_at", mode="wrap")
+    @classmethod
+    def _one_or_several(cls, value: Any, handler: Any, info: ValidationInfo) -> Any:
+        """With one complaint about a bad value, where the union would make one for each of its types."""
+        kind = _Share if info.field_name == "break_at" else float
+        if isinstance(value, bool):
+            raise ValueError("it should be a number")
+        return handler(TypeAdapter(list[kind] if isinstance(value, list) else kind).validate_python(value))  # type: ignore[valid-type]
+
+    @model_validator(mode="after")
+    def _check_a_shift_for_each_break(self) -> Self:
+        for name in ("slope_shift", "intercept_shift"):
+            shifts = getattr(self, name)
+            if isinstance(shifts, list) and len(shifts) != np.size(self.break_at):
+                raise InputError("The list needs one value for each entry of break_at.", name)
+        return self
 
     @model_validator(mode="after")
     def _check_errors_are_stable(self) -> Self:
@@ -76,10 +101,20 @@ class RegressionDgp(ShockedDgp):
 
     def coefficient_paths(self) -> tuple[Floats, Floats]:
         """The intercept and the slope in each row."""
-        is_after = np.arange(self.n) >= int(self.n * self.break_at + 1e-9)
-        intercepts = np.where(is_after, self.intercept + self.intercept_shift, self.intercept)
-        slopes = np.where(is_after, self.slope + self.g / self.n + self.slope_shift, self.slope)
+        intercepts, slopes = np.full(self.n, self.intercept), np.full(self.n, self.slope)
+        breaks = np.broadcast_arrays(np.atleast_1d(self.break_at), self.intercept_shift, self.slope_shift)
+        for share, intercept_shift, slope_shift in zip(*breaks, strict=True):
+            after = slice(int(self.n * share + 1e-9), None)
+            intercepts[after] += intercept_shift
+            slopes[after] = slopes[after] + self.g / self.n + slope_shift
         return intercepts, slopes
+
+    def true_dates(self) -> dict[str, float]:
+        """Where `break_at` is a list, the first row of each new regime, as date_1, date_2 and so on."""
+        if not isinstance(self.break_at, list):
+            return {}
+        rows = np.flatnonzero(np.diff(self.coefficient_paths()).any(axis=0)) + 1
+        return {f"date_{number}": float(row) for number, row in enumerate(rows, 1)}
 
 
 @kernel

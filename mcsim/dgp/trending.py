@@ -24,7 +24,7 @@ class Trending(RegressionDgp):
     slope_walk: float = Field(0.0, ge=0, description="standard deviation of each slope's steps")
 
     def design(self) -> Design:
-        return Design(self.n, 1 + self.regressors, {"slope": self.slope})
+        return Design(self.n, 1 + self.regressors, {"slope": self.slope, **self.true_dates()})
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
         samples = np.empty((size, self.n, 1 + self.regressors))

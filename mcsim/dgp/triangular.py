@@ -34,7 +34,11 @@ class Triangular(RegressionDgp):
         return self
 
     def design(self) -> Design:
-        return Design(self.n, 1 + self.regressors, {"rho": 1 + self.c / self.n, "slope": self.slope})
+        return Design(
+            self.n,
+            1 + self.regressors,
+            {"rho": 1 + self.c / self.n, "slope": self.slope, **self.true_dates()},
+        )
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
         samples = np.empty((size, self.n, 1 + self.regressors))

@@ -14,12 +14,13 @@ class Walks(Dgp):
     n: int = Field(1000, ge=3, description="sample size")
     m2: int = Field(1, ge=0, le=100, description="how many random walks")
     equations: int = Field(1, ge=0, le=100, description="how many columns of noise")
+    initial: int = Field(0, ge=0, le=100, description="further rows, for a statistic whose n leaves some out")
 
     def design(self) -> Design:
-        return Design(self.n, self.equations + self.m2, {})
+        return Design(self.initial + self.n, self.equations + self.m2, {})
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
-        samples = np.empty((size, self.n, self.equations + self.m2))
+        samples = np.empty((size, self.initial + self.n, self.equations + self.m2))
         _draw(rng, self.equations, samples)
         return samples
 
