@@ -58,6 +58,14 @@ class LeadsLags:
     def empty_design(self) -> Floats:
         return np.empty((self.columns, self.rows))
 
+    def parts(self, samples: Floats) -> tuple[Floats, Floats, Floats]:
+        """y, the regressors, and their differences from the longest lag on, each by sample, column and row."""
+        series, used = samples.mT, slice(self.first_row, self.first_row + self.rows)
+        changes = np.diff(series[:, 1:])
+        shifted = [changes[:, :, shift : shift + self.rows] for shift in range(self.differences)]
+        none = np.empty((len(samples), 0, self.rows))
+        return series[:, :1, used], series[:, 1:, used], np.concatenate([none, *shifted], axis=1)
+
 
 @kernel
 def fill_design(sample: Floats, first_row: int, centred: bool, design: Floats, y: Floats) -> None:

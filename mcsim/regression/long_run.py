@@ -55,6 +55,20 @@ def long_run_covariance(
     return LongRun(omega, one_sided, np.minimum(wanted, length - 1), wanted > length - 1, roots_capped)
 
 
+def hybrid_variances(series: Floats, roots: Floats) -> Floats:
+    """The long-run variance of each row by the quadratic spectral kernel, with the bandwidth that Andrews (1991)
+    gives for an AR(1) with that root, which may come from another series (Kejriwal and Perron 2010)."""
+    size, n = series.shape
+    padded = np.zeros((size, 2, _fast_length(2 * n)))
+    padded[:, 0, :n] = series
+    with np.errstate(divide="ignore"):
+        bandwidths = _BANDWIDTH_CONSTANTS[_QS] * (n * (2 * roots / (1 - roots) ** 2) ** 2) ** 0.2
+    for row, bandwidth in zip(padded, np.clip(bandwidths, 1e-9, n - 1), strict=True):
+        _fill_weights(_QS, bandwidth, row[1, :n])
+    one_sided, lag_zero = _weighted_sums(padded, np.fft.rfft(padded).view(float), n)
+    return (2 * one_sided - lag_zero)[:, 0, 0]
+
+
 def largest_root(rows: int) -> float:
     """The cap on a fitted autoregression's roots. A fixed one would understate the long-run variance of a slow
     series many times over in a long sample, where its root is known well."""

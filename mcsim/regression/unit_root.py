@@ -1,5 +1,7 @@
 """The ADF statistic, and the DF-GLS statistic of Elliott, Rothenberg and Stock (1996)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mcsim.core.arrays import Floats, Ints
@@ -9,8 +11,16 @@ from mcsim.core.linalg import cholesky, dot
 from mcsim.regression.choices import TERMS, LagRule, Polynomial, RootTest
 
 SHORTEST = 10
-_C_BAR = {"c": -7.0, "ct": -13.5}
+C_BAR = {"c": -7.0, "ct": -13.5}
 _ONES, _TIME, _SQUARE, _LEVEL, _CHANGE = range(5)
+
+
+class LagSearch(NamedTuple):
+    """A `LagRule` for kernels. With no `penalty` for a lag there is no search, and the `most` are used."""
+
+    most: int
+    penalty: float
+    is_modified: bool
 
 
 def check_length(n: int, lags: LagRule | None, key: str = "lags") -> None:
@@ -33,29 +43,25 @@ def most_lags(n: int) -> int:
     return max(min(schwert_lags(n), (n - SHORTEST) // 3), 0)
 
 
+def lag_search(n: int, lags: LagRule | None) -> LagSearch:
+    """A criterion chooses among 0 to `most_lags` lags, compared on a common sample. None stands for BIC."""
+    if isinstance(lags, int):
+        return LagSearch(lags, 0.0, False)
+    most = most_lags(n)
+    return LagSearch(most, 2.0 if lags in ("aic", "maic") else float(np.log(n - 1 - most)), lags == "maic")
+
+
 def unit_root_statistics(
     series: Floats, test: RootTest, trend: Polynomial, lags: LagRule | None
 ) -> tuple[Floats, Ints]:
-    """The t ratio on the lagged level for each row of `series`, nan if singular, and the lags used.
-
-    A criterion chooses among 0 to `most_lags` lags, compared on a common sample. None stands for BIC.
-    """
-    n = series.shape[1]
-    if isinstance(lags, int):
-        most, penalty = lags, 0.0
-    else:
-        most = most_lags(n)
-        penalty = 2.0 if lags in ("aic", "maic") else np.log(n - 1 - most)
-    terms = TERMS[trend]
-    c_bar = _C_BAR[trend] if test == "dfgls" else 0.0
+    """The t ratio on the lagged level for each row of `series`, nan if singular, and the lags used."""
+    n, c_bar = series.shape[1], C_BAR[trend] if test == "dfgls" else 0.0
     statistics, used = np.empty(len(series)), np.empty(len(series), np.int64)
     _statistics(
         np.ascontiguousarray(series),
-        terms,
+        TERMS[trend],
         c_bar,
-        most,
-        penalty,
-        lags == "maic",
+        lag_search(n, lags),
         np.empty((5, n)),
         statistics,
         used,
@@ -68,9 +74,7 @@ def _statistics(
     series: Floats,
     terms: int,
     c_bar: float,
-    most: int,
-    penalty: float,
-    is_modified: bool,
+    search: LagSearch,
     rows: Floats,
     statistics: Floats,
     used: Ints,
@@ -79,25 +83,23 @@ def _statistics(
     for t in range(n):
         rows[_ONES, t], rows[_TIME, t] = 1.0, t - (n - 1) / 2
         rows[_SQUARE, t] = rows[_TIME, t] ** 2
-    moments = np.empty((most + 5, most + 5))
+    moments = np.empty((search.most + 5, search.most + 5))
     # After GLS detrending the regression has no deterministic terms.
     kept = terms if c_bar == 0 else 0
     for r in range(len(series)):
         _detrend(series[r], terms, c_bar, rows)
-        lags = most
+        lags = search.most
         is_regular = _factor(rows, kept, lags, moments)
-        if penalty > 0:
+        if search.penalty > 0:
             # A series that is flat for long is singular at the longest lags.
             while not is_regular and lags > 0:
                 lags -= 1
                 is_regular = _factor(rows, kept, lags, moments)
-            if is_regular and is_modified:
-                lags = _best_modified_lags(moments, kept, lags, n - 1 - lags)
-            elif is_regular:
-                lags = best_lags(moments, kept + 1, lags, penalty / (n - 1 - lags))
+            if is_regular:
+                lags = chosen_lags(moments, kept, lags, n - 1 - lags, search)
             is_regular = _factor(rows, kept, lags, moments)
         used[r] = lags
-        statistics[r] = _t_ratio(moments, kept, lags, n - 1 - lags) if is_regular else np.nan
+        statistics[r] = t_ratio(moments, kept, lags, n - 1 - lags) if is_regular else np.nan
 
 
 @kernel(reorder=True)
@@ -151,6 +153,14 @@ def _column(i: int, terms: int, lags: int) -> tuple[int, int]:
 
 
 @kernel
+def chosen_lags(factor: Floats, terms: int, most: int, length: int, search: LagSearch) -> int:
+    """From the Cholesky factor of the moments of (terms, level, `most` lagged changes, change) in `length` rows."""
+    if search.is_modified:
+        return _best_modified_lags(factor, terms, most, length)
+    return best_lags(factor, terms + 1, most, search.penalty / length)
+
+
+@kernel
 def best_lags(factor: Floats, fixed: int, most: int, penalty: float) -> int:
     """From the Cholesky factor of the moments of `fixed` regressors, `most` lags and the outcome."""
     last = fixed + most
@@ -189,7 +199,7 @@ def _fill_inverse(factor: Floats, terms: int, i: int, last: int) -> None:
 
 
 @kernel
-def _t_ratio(factor: Floats, terms: int, lags: int, length: int) -> float:
+def t_ratio(factor: Floats, terms: int, lags: int, length: int) -> float:
     """Column `terms` of inv(L) gives both the level's coefficient and its variance."""
     last = terms + lags + 1
     estimate = variance = 0.0
