@@ -12,6 +12,7 @@ from mcsim.core.status import singular_where_nan
 from mcsim.procedures.common.method import CheckedMethod, takes
 from mcsim.procedures.unit_root import compute
 from mcsim.procedures.unit_root.kernels import break_ratios
+from mcsim.procedures.unit_root.null_statistics import point_optimal_statistics, scaled_coefficients
 from mcsim.procedures.unit_root.options import UnitRootTestOptions
 from mcsim.procedures.unit_root.statistics import TRIMS
 from mcsim.regression.choices import Polynomial, RootTrend
@@ -59,7 +60,7 @@ class UnitRootNull(Method):
     """From one random walk, every statistic without lags, for tabulation. The walk is given a start at zero, so
     that each regression has n rows."""
 
-    tails: ClassVar = dict.fromkeys(("adf", "dfgls", "zivot_andrews"), "lower")
+    tails: ClassVar = dict.fromkeys(("adf", "za", "dfgls", "point_optimal", "zivot_andrews"), "lower")
 
     trims: list[Annotated[float, Field(gt=0, lt=0.5)]] = Field(
         list(TRIMS), description="those of Zivot and Andrews' test"
@@ -72,7 +73,9 @@ class UnitRootNull(Method):
         series, outputs = np.column_stack([np.zeros(len(samples)), samples[:, :, -1]]), {}
         for trend in get_args(Polynomial):
             outputs[f"adf[trend={trend}]"] = unit_root_statistics(series, "adf", trend, 0)[0]
+            outputs[f"za[trend={trend}]"] = scaled_coefficients(series, trend)
         for trend in get_args(RootTrend):
+            outputs[f"point_optimal[trend={trend}]"] = point_optimal_statistics(series, trend)
             outputs[f"dfgls[trend={trend}]"] = unit_root_statistics(series, "dfgls", trend, 0)[0]
         if self.trims:
             paths = break_ratios(series, np.zeros(len(series), np.int64))

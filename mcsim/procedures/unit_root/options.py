@@ -39,7 +39,6 @@ PROCEDURE = Procedure(
     },
     methods={"unit_root_test": "method:UnitRootTestMethod", "unit_root_null": "method:UnitRootNull"},
     statistics={
-        "adf": ("statistics:ADF", AnyTrend),
         "dfgls": ("statistics:DFGLS", DfglsKeys),
         "zivot_andrews": ("statistics:ZIVOT_ANDREWS", ZivotAndrewsKeys),
     },

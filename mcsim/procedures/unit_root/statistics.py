@@ -11,6 +11,8 @@ from mcsim.regression.trimming import trimmed_rows
 
 TRIMS, FEWEST_ROWS = (0.05, 0.1, 0.15, 0.2, 0.25), 9
 
+TRIM_AXIS = Continuous(TRIMS, realised=lambda n, trim: trimmed_rows(n + 1, trim, "down") / (n + 1))
+
 _REPLICATIONS, _LARGEST_SIMULATED = 50_000, 1000
 
 
@@ -29,19 +31,21 @@ class _Adf(Statistic):
         return Simulation(walk, method, {"n": sizes}, _REPLICATIONS, powers, row, what)
 
 
+class _Za(_Adf):
+    table = "unit_roots", "za"
+
+
 class _Dfgls(_Adf):
     table = "unit_roots", "dfgls"
 
 
 class _ZivotAndrews(_Adf):
     table = "unit_roots", "zivot_andrews"
-    continuous: ClassVar = {
-        "trim": Continuous(TRIMS, realised=lambda n, trim: trimmed_rows(n + 1, trim, "down") / (n + 1))
-    }
+    continuous: ClassVar = {"trim": TRIM_AXIS}
 
     def distribution(self, n: int | None, keys: ZivotAndrewsKeys) -> Any:
         return super().distribution(n, replace(keys, trim=round(keys.trim, 10) or keys.trim))
 
 
-ADF, DFGLS = _Adf("adf", tail="lower"), _Dfgls("dfgls", tail="lower")
+ADF, ZA, DFGLS = _Adf("adf", tail="lower"), _Za("za", tail="lower"), _Dfgls("dfgls", tail="lower")
 ZIVOT_ANDREWS = _ZivotAndrews("zivot_andrews", tail="lower")
