@@ -37,6 +37,22 @@ _DUMMIES = {
 }
 
 
+def statistics_with_breaks(walks: Floats, breaks: Sequence[int], case: str) -> tuple[Floats, Floats]:
+    """The trace and maximum-eigenvalue statistics, by sample and number of trends, with breaks at those rows."""
+    size, n, p = walks.shape
+    regressors = vecm_regressors([""] * p, n, 1, case, breaks=breaks)
+    # The terms come before the walks, so that leaving out the last walks gives the smaller models.
+    terms = [c for c in regressors.having("deterministic", "zero") if regressors.sources[c] >= p]
+    fixed = np.linalg.qr(regressors.fixed[regressors.sources[terms] - p, 1:].T).Q.T
+    series, count = np.concatenate([walks[:, :-1], np.diff(walks, axis=1)], axis=2), len(terms)
+    explained, roots = fixed @ series, np.zeros((size, count + 2 * p, count + 2 * p))
+    roots[:, :count, :count], roots[:, count:, :count] = np.eye(count), explained.mT
+    roots[:, count:, count:] = np.linalg.cholesky(series.mT @ series - explained.mT @ explained)
+    rows, given = list(range(count + 2 * p)), len(regressors.having("deterministic"))
+    found = statistics_of(roots, n - 1, rows[:given], rows[given:-p], rows[-p:], np.arange(p - 1, -1, -1))
+    return found.trace[..., 0], found.max_eigen[..., 0]
+
+
 class WalkMoments:
     """`walks` has shape (samples, n + 1, columns), the first row being zero."""
 

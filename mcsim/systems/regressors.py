@@ -11,6 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from mcsim.core.arrays import Floats, Ints
+from mcsim.core.errors import InputError
 from mcsim.dgp.vecm_terms import SEASONAL_FILTERS
 from mcsim.systems.moments import segment_roots
 
@@ -124,20 +125,55 @@ def vecm_regressors(
     deterministic: str,
     seasons: Sequence[str] = (),
     extra: dict[str, Floats] | None = None,
+    breaks: Sequence[int] = (),
 ) -> Regressors:
     """Boswijk and Doornik (2003), equation 1, for n rows. `extra` holds exogenous series of that length.
 
-    `seasons` are named from that of the first fitted row on; all but the last get a centred dummy.
+    `seasons` are named from that of the first fitted row on; all but the last get a centred dummy. The
+    deterministic terms change at the rows in `breaks`.
     """
     time, period = np.arange(n) - lags, len(seasons)
     fixed = [
         _FixedSeries(name, "deterministic", np.where(time % period == s, 1.0, 0.0) - 1 / period)
         for s, name in enumerate(seasons[:-1])
     ]
+    fixed += _break_terms(n, lags, deterministic, breaks)
     fixed += [_FixedSeries(name, "exog", values) for name, values in (extra or {}).items()]
     return _assemble(
         variables, n, lags, deterministic, difference=(1, -1), filters={"zero": [(0, 1)]}, others=fixed
     )
+
+
+def _break_terms(n: int, lags: int, deterministic: str, breaks: Sequence[int]) -> list[_FixedSeries]:
+    """Johansen, Mosconi and Nielsen (2000): each later regime adds to the terms, and impulse dummies take out its
+    first rows, whose lags belong to the regime before."""
+    if not breaks:
+        return []
+    if deterministic not in ("restricted_constant", "restricted_trend"):
+        raise InputError(
+            'With breaks, deterministic must be "restricted_constant", for shifts in the level of series that do '
+            'not trend, or "restricted_trend", for breaks in level and trend. Choose one.',
+            "deterministic",
+        )
+    roles, lengths = _CASES[deterministic], np.diff([0, *breaks, n])
+    if lengths.min() < lags + len(roles):
+        raise InputError(
+            f"Regime {lengths.argmin() + 1} has too few observations, {lengths.min()}, where the lags and its terms "
+            f"need {lags + len(roles)}. Move or drop the break, or use fewer lags.",
+            "breaks",
+        )
+    terms = []
+    for regime, start in enumerate(breaks, 2):
+        since = np.arange(n) - start
+        added = {"const": since >= 0, "trend": np.maximum(since + 1, 0)}
+        terms += [
+            _FixedSeries(f"{name} from regime {regime}", role, added[name]) for name, role in roles.items()
+        ]
+        terms += [
+            _FixedSeries(f"row {row + 1} of regime {regime}", "deterministic", since == row)
+            for row in range(lags)
+        ]
+    return terms
 
 
 def seasonal_regressors(

@@ -2,8 +2,8 @@
 
 import functools
 import warnings
-from collections.abc import Callable, Iterable, Sized
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence, Sized
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, Self
 
@@ -45,6 +45,7 @@ class _Orders:
     build: Callable[[int], Regressors]
     shortest: int
     max_lags: int | None
+    longest: int = 24  # that a criterion tries by default
 
     def regressors(self, key: str, order: Any) -> Regressors:
         """Checked, and scaled to the data. `key` is the option that a refusal names."""
@@ -61,7 +62,7 @@ class _Orders:
         # Schwert's rule, while the longest model keeps two observations for each regressor.
         usual = max(
             shortest,
-            min(schwert_lags(n), (n - 2 * len(self.build(shortest).fixed)) // (2 * p + 1), 24),
+            min(schwert_lags(n), (n - 2 * len(self.build(shortest).fixed)) // (2 * p + 1), self.longest),
         )
         longest = self.regressors("max_lags", usual if self.max_lags is None else self.max_lags)
         values = lag_criteria(longest, self.frame.to_numpy(), shortest)
@@ -70,7 +71,8 @@ class _Orders:
 
 @dataclass(frozen=True, eq=False)
 class SystemData:
-    """`lag_criteria` is the table from which a `criterion` chose the lags, if one did."""
+    """`lag_criteria` is the table from which a `criterion` chose the lags, if one did. The deterministic terms
+    change at the rows of the frame in `term_breaks`."""
 
     frame: pd.DataFrame
     regressors: Regressors
@@ -79,6 +81,7 @@ class SystemData:
     orders: _Orders
     lag_criteria: pd.DataFrame | None = None
     criterion: str = ""
+    term_breaks: Sequence[int] = ()
 
     @property
     def sample(self) -> Floats:
@@ -94,11 +97,13 @@ class SystemData:
         chosen = f", chosen by {self.criterion.upper()}" if self.criterion else ""
         dummies = "" if self.dummies == "none" else f"; {self.dummies} seasonal dummies"
         exog = ", ".join(regressors.columns[c].name for c in regressors.having("exog"))
+        breaks = ", ".join(period_name(self.frame.index[row]) for row in self.term_breaks)
         return {
             "Variables": ", ".join(regressors.variables),
             "Sample": sample_fact(self.index),
             "Lags in levels": f"{regressors.order}{chosen}",
             "Deterministic": self.deterministic.replace("_", " ") + dummies,
+            **({"Its breaks": breaks} if breaks else {}),
             **({"Exogenous": exog} if exog else {}),
         }
 
@@ -117,19 +122,16 @@ class SystemData:
 
     def _break_rows(self, breaks: Any, varying: Any) -> list[int]:
         """The fitted row at which each later regime starts."""
-        is_single = isinstance(breaks, str) or not isinstance(breaks, Iterable)
-        dates = [] if breaks is None else [breaks] if is_single else list(breaks)
-        rows = [position_of(self.frame.index, date) - self.regressors.order for date in dates]
+        rows = [position - self.regressors.order for position in _positions(self.frame.index, breaks)]
         if not rows and varying is not None and (not isinstance(varying, Sized) or len(varying)):
             raise InputError(
                 "varying says what changes at the breaks, but there are none. Give breaks.", "breaks"
             )
-        if any(later <= earlier for earlier, later in pairwise(rows)):
-            raise InputError("The breaks are out of order, or one is repeated. List them by date.", "breaks")
         if rows and rows[0] < 1:
             raise InputError(
-                f"A break at {dates[0]} leaves no first regime, since the fit starts at "
-                f"{period_name(self.index[0])}, after its initial values. Choose a later date.",
+                f"A break at {period_name(self.frame.index[rows[0] + self.regressors.order])} leaves no first "
+                f"regime, since the fit starts at {period_name(self.index[0])}, after its initial values. "
+                "Choose a later date.",
                 "breaks",
             )
         return rows
@@ -160,15 +162,20 @@ class SystemData:
                 )
 
     @classmethod
-    def ordinary(cls, data: Any, options: OrdinarySystem) -> Self:
+    def ordinary(cls, data: Any, options: OrdinarySystem, term_breaks: Any = ()) -> Self:
         frame, *others = aligned(data=data) if options.exog is None else aligned(data=data, exog=options.exog)
         frame, period = _with_names(data, frame), options.seasonal or 1
         extra = {name: column.to_numpy() for other in others for name, column in other.items()}
         if taken := [name for name in extra if name in (*frame.columns, "const", "trend")]:
             raise InputError(f"The name {taken[0]!r} in exog is already taken. Rename or drop it.", "exog")
-        build = functools.partial(_ordinary_regressors, frame, options.deterministic, period, extra)
+        rows = _positions(frame.index, term_breaks)
+        build = functools.partial(_ordinary_regressors, frame, options.deterministic, period, extra, rows)
         orders = _Orders(frame, build, shortest=1, max_lags=options.max_lags)
-        return cls._with_lags(orders, options, dummies="centred" if period > 1 else "none")
+        if rows:  # The lags may use up half of the shortest regime.
+            orders = replace(
+                orders, longest=min(orders.longest, int(np.diff([0, *rows, len(frame)]).min()) // 2)
+            )
+        return replace(cls._with_lags(orders, options, "centred" if period > 1 else "none"), term_breaks=rows)
 
     @classmethod
     def quarterly(cls, data: Any, options: QuarterlySystem) -> Self:
@@ -197,10 +204,24 @@ class SystemData:
 
 
 def _ordinary_regressors(
-    frame: pd.DataFrame, deterministic: str, period: int, extra: dict[str, Floats], order: int
+    frame: pd.DataFrame,
+    deterministic: str,
+    period: int,
+    extra: dict[str, Floats],
+    breaks: list[int],
+    order: int,
 ) -> Regressors:
     seasons = _season_names(frame.index[order:], period)
-    return vecm_regressors(list(frame.columns), len(frame), order, deterministic, seasons, extra)
+    return vecm_regressors(list(frame.columns), len(frame), order, deterministic, seasons, extra, breaks)
+
+
+def _positions(index: pd.Index, breaks: Any) -> list[int]:
+    is_single = isinstance(breaks, str) or not isinstance(breaks, Iterable)
+    dates = [] if breaks is None else [breaks] if is_single else list(breaks)
+    positions = [position_of(index, date) for date in dates]
+    if any(later <= earlier for earlier, later in pairwise(positions)):
+        raise InputError("The breaks are out of order, or one is repeated. List them by date.", "breaks")
+    return positions
 
 
 def _with_names(data: Any, frame: pd.DataFrame) -> pd.DataFrame:

@@ -43,15 +43,24 @@ class SystemMethod(ProcedureMethod):
         if isinstance(options, QuarterlySystem):
             return seasonal_regressors(names, design.n, options.lags, options.deterministic, options.seasonal)  # type: ignore[arg-type]
         seasons = [f"season{s + 1}" for s in range(options.seasonal)]
-        return vecm_regressors(names, design.n, options.lags, options.deterministic, seasons)
+        breaks = self.term_breaks(design.n)
+        return vecm_regressors(names, design.n, options.lags, options.deterministic, seasons, breaks=breaks)
+
+    def term_breaks(self, n: int) -> list[int]:
+        """The rows of a sample at which the deterministic terms change."""
+        return []
+
+    def break_rows(self, fitted: int) -> list[int]:
+        rows = [break_row(at, fitted) for at in self.options.breaks]
+        if rows and (np.diff([0, *rows, fitted]) <= 0).any():
+            raise InputError("The breaks must be increasing fractions between 0 and 1.", "breaks")
+        return rows
 
 
 class FittingMethod(SystemMethod):
     def model(self, regressors: Regressors, hypothesis: Any) -> Model:
         """`hypothesis` has the restrictions and what is varying."""
-        rows = [break_row(at, regressors.rows) for at in self.options.breaks]
-        if (np.diff([0, *rows, regressors.rows]) <= 0).any():
-            raise InputError("The breaks must be increasing fractions between 0 and 1.", "breaks")
+        rows = self.break_rows(regressors.rows)
         rank = self.options.ranks if isinstance(self.options, QuarterlySystem) else self.options.rank  # type: ignore[attr-defined]
         return build_model(
             regressors, rank, rows, hypothesis.varying, hypothesis.restrictions, self.options.starts

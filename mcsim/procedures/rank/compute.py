@@ -13,9 +13,8 @@ from mcsim.procedures.common.premises import Caveat
 from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_premises import var_caveats, wild_remedy
 from mcsim.procedures.rank import premises
-from mcsim.procedures.rank.options import RankKeys, RankOptions
-from mcsim.procedures.rank.statistics import MAX_EIGEN, TRACE
-from mcsim.systems.choices import Deterministic
+from mcsim.procedures.rank.options import RankOptions
+from mcsim.procedures.rank.statistics import MAX_EIGEN, TRACE, Terms
 from mcsim.systems.rank import RankStatistics, both_statistics, model_of_rank
 from mcsim.systems.regressors import Regressors
 
@@ -31,8 +30,8 @@ class Judged(NamedTuple):
     pvalues: Floats
 
 
-def judge(found: RankStatistics, rank: int, deterministic: Deterministic) -> dict[str, Judged]:
-    keys, judged = RankKeys(trends=found.trace.shape[1] - rank, deterministic=deterministic), {}
+def judge(found: RankStatistics, rank: int, terms: Terms) -> dict[str, Judged]:
+    keys, judged = terms.with_trends(found.trace.shape[1] - rank), {}
     for statistic in (TRACE, MAX_EIGEN):
         values, null = getattr(found, statistic.name)[:, rank], statistic.distribution(None, keys)
         judged[statistic.name] = Judged(values, null, null.pvalue(values))
@@ -53,12 +52,17 @@ def bootstrap_pvalues(
     return bootstrap_pvalue(statistic(sample[np.newaxis])[0], draws)
 
 
-def caveats(regressors: Regressors, samples: Floats, options: RankOptions) -> list[Caveat]:
+def caveats(regressors: Regressors, samples: Floats, terms: Terms, options: RankOptions) -> list[Caveat]:
     found = [
         *var_caveats(regressors, samples, wild_remedy(options.draws, options.errors)),
         premises.noisy(regressors, samples),
     ]
     if options.draws:
         return found
-    tabulated = regressors, samples, options.deterministic, options.level
-    return [*found, *premises.deterministic_caveats(*tabulated), premises.short_sample(*tabulated)]
+    return [
+        *found,
+        *premises.deterministic_caveats(
+            regressors, samples, terms.deterministic, options.level, bool(terms.break_fractions)
+        ),
+        premises.short_sample(regressors, samples, terms, options.level),
+    ]

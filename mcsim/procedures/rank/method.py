@@ -1,6 +1,7 @@
 """Tests of the cointegrating rank, and their statistics under the null hypothesis for tabulation."""
 
-from typing import Any, ClassVar
+from itertools import product
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -14,8 +15,10 @@ from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_methods import SystemMethod
 from mcsim.procedures.rank.compute import bootstrap_pvalues, caveats, judge
 from mcsim.procedures.rank.options import RankOptions
+from mcsim.procedures.rank.statistics import Terms
+from mcsim.procedures.rank.with_breaks import CASES, Case, break_rows, name_of
 from mcsim.systems.rank import rank_statistics
-from mcsim.systems.rank_null import WalkMoments
+from mcsim.systems.rank_null import WalkMoments, statistics_with_breaks
 
 
 class OfNullRank(SystemMethod, CheckedMethod):
@@ -35,9 +38,13 @@ class OfNullRank(SystemMethod, CheckedMethod):
 class Rank(OfNullRank):
     """Johansen's trace and maximum-eigenvalue tests of one rank, with asymptotic and bootstrap p-values."""
 
+    def term_breaks(self, n: int) -> list[int]:
+        return [self.options.lags + row for row in self.break_rows(n - self.options.lags)]
+
     def apply(self, samples: Floats, design: Design, rng: Any) -> Outputs:
         regressors, options = self.prepared(design), self.options
-        judged = judge(rank_statistics(regressors, samples), self.rank, options.deterministic)
+        terms = Terms.of(options.deterministic, self.term_breaks(design.n), design.n)
+        judged = judge(rank_statistics(regressors, samples), self.rank, terms)
         outputs = {"status": np.where(np.isfinite(judged["trace"].statistics), OK, SINGULAR)}
         for name, test in judged.items():
             outputs |= {name: test.statistics, f"{name}_pvalue": test.pvalues}
@@ -47,7 +54,7 @@ class Rank(OfNullRank):
             for s in np.flatnonzero(outputs["status"] == OK):
                 pvalues[s] = bootstrap_pvalues(regressors, samples[s], self.rank, bootstrap)
             outputs |= {f"{name}_bootstrap_pvalue": pvalues[:, j] for j, name in enumerate(judged)}
-        return self.with_warned(outputs, lambda: caveats(regressors, samples, options))
+        return self.with_warned(outputs, lambda: caveats(regressors, samples, terms, options))
 
 
 class OnWalks(Method):
@@ -80,4 +87,31 @@ class RankNull(OnWalks):
                     outputs[f"trace[{keys}]"] = trace[:, d].astype(np.float32)
                     if d:
                         outputs[f"max_eigen[{keys}]"] = max_eigen[:, d].astype(np.float32)
+        return outputs
+
+
+class RankBreaksNull(OnWalks):
+    """From independent walks, the statistics for every number of trends when the deterministic terms break."""
+
+    shares: list[list[Annotated[float, Field(gt=0, lt=1)]]] = Field(
+        [[0.5, 0.5]], min_length=1, description="for each model, its regimes' shares of the observations"
+    )
+    cases: list[Case] = Field(list(CASES), min_length=1, description="the deterministic terms")
+
+    def check(self, design: Design) -> None:
+        for shares in self.shares:
+            if len(shares) < 2 or abs(sum(shares) - 1) > 1e-6:
+                raise InputError("Each model needs two or more shares, which add up to 1.", "shares")
+            if design.n <= (needed := 2 * design.columns + 3 * len(shares)):
+                raise InputError(f"{design.columns} walks and these breaks need n of at least {needed}.", "n")
+
+    def apply(self, samples: Floats, design: Design, rng: Any) -> Outputs:
+        outputs = {}
+        for shares, case in product(map(tuple, self.shares), self.cases):
+            trace, max_eigen = statistics_with_breaks(samples, break_rows(shares, design.n), case)
+            for d in range(design.columns):
+                keys = f"trends={d + 1},deterministic={case},shares={name_of(shares)}"
+                outputs[f"trace[{keys}]"] = trace[:, d].astype(np.float32)
+                if d:
+                    outputs[f"max_eigen[{keys}]"] = max_eigen[:, d].astype(np.float32)
         return outputs

@@ -10,8 +10,7 @@ from mcsim.core.arrays import Floats, Ints
 from mcsim.core.chi_square import upper_tail
 from mcsim.procedures.common import premises
 from mcsim.procedures.common.premises import Caveat
-from mcsim.procedures.rank.options import RankKeys
-from mcsim.procedures.rank.statistics import TRACE
+from mcsim.procedures.rank.statistics import TRACE, Terms
 from mcsim.systems.choices import Deterministic
 from mcsim.systems.rank import rank_statistics
 from mcsim.systems.regressors import Regressors
@@ -39,11 +38,16 @@ def share_left(regressors: Regressors) -> float:
 
 
 def deterministic_caveats(
-    regressors: Regressors, samples: Floats, deterministic: Deterministic, level: float
+    regressors: Regressors,
+    samples: Floats,
+    deterministic: Deterministic,
+    level: float,
+    has_breaks: bool = False,
 ) -> list[Caveat]:
     """For the tabulated p-values at frequency zero."""
+    trending = "restricted_trend" if has_breaks else "constant"
     if deterministic in ("none", "restricted_constant"):
-        return [premises.drifting(samples.mT, regressors.variables, 'Use deterministic = "constant".')]
+        return [premises.drifting(samples.mT, regressors.variables, f'Use deterministic = "{trending}".')]
     if deterministic not in _NARROWER:
         return []
     narrower, _, trend = _NARROWER[deterministic]
@@ -55,13 +59,10 @@ def deterministic_caveats(
     return [Caveat(((given <= level) & (applicable > level)).any(axis=1), text)]
 
 
-def short_sample(
-    regressors: Regressors, samples: Floats, deterministic: Deterministic, level: float
-) -> Caveat:
+def short_sample(regressors: Regressors, samples: Floats, terms: Terms, level: float) -> Caveat:
     traces = rank_statistics(regressors, samples).trace
     ranks, corrected = (
-        first_accepted(_pvalues(share * traces, deterministic), level)
-        for share in (1, share_left(regressors))
+        first_accepted(_pvalues(share * traces, terms), level) for share in (1, share_left(regressors))
     )
     text = (
         f"The sample is short for so many coefficients, and a correction for that gives rank {corrected[0]}. "
@@ -122,11 +123,9 @@ def _doubts_of_rank(
     ]
 
 
-def _pvalues(traces: Floats, deterministic: Deterministic) -> Floats:
+def _pvalues(traces: Floats, terms: Terms) -> Floats:
     p = traces.shape[1]
-    nulls = (
-        TRACE.distribution(None, RankKeys(trends=p - rank, deterministic=deterministic)) for rank in range(p)
-    )
+    nulls = (TRACE.distribution(None, terms.with_trends(p - rank)) for rank in range(p))
     return np.column_stack([null.pvalue(values) for null, values in zip(nulls, traces.T, strict=True)])
 
 
@@ -136,12 +135,12 @@ def _pvalues_given_and_applicable(
     """By sample and null rank. The second restricts an unrestricted term, unless the data call for it at the
     rank so chosen (Johansen 1994)."""
     traces = rank_statistics(regressors, samples).trace
-    given, p = _pvalues(traces, deterministic), regressors.p
+    given, p = _pvalues(traces, Terms(deterministic)), regressors.p
     if deterministic not in _NARROWER:
         return given, given
     case, term, _ = _NARROWER[deterministic]
     narrower_traces = rank_statistics(regressors.with_restricted(term), samples).trace
-    narrower = _pvalues(narrower_traces, case)
+    narrower = _pvalues(narrower_traces, Terms(case))
     # The models are the same at full rank, so their traces differ by the likelihood ratio of the term.
     is_needed = np.zeros((len(samples), p + 1), bool)
     for rank in range(p):

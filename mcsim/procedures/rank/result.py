@@ -21,6 +21,7 @@ from mcsim.procedures.common.system_data import SystemData
 from mcsim.procedures.rank.compute import bootstrap_pvalues, caveats, judge
 from mcsim.procedures.rank.options import RankOptions
 from mcsim.procedures.rank.premises import first_accepted
+from mcsim.procedures.rank.statistics import Terms
 from mcsim.procedures.vecm.options import VecmOptions
 from mcsim.procedures.vecm.result import fit_system
 from mcsim.report.sheet import Sheet
@@ -41,8 +42,8 @@ class RankTest(Result):
     """`eigenvalues`, `trace` and `max_eigen` run over the rank under the null hypothesis, from 0. So do
     `trace_pvalues`, `trace_critical_values` and `trace_bootstrap_pvalues`, and `max_eigen_pvalues`,
     `max_eigen_critical_values` and `max_eigen_bootstrap_pvalues`. `rank` is the first that the trace test does
-    not reject at `level`, by the bootstrap if there are `draws`, which `seed` repeats. `lags`, `deterministic`
-    and `nobs` are as used, and `lag_criteria` is the table from which a criterion chose the lags.
+    not reject at `level`, by the bootstrap if there are `draws`, which `seed` repeats. `lags`, `deterministic`,
+    `breaks` and `nobs` are as used, and `lag_criteria` is the table from which a criterion chose the lags.
     `warnings` are those that the call gave."""
 
     eigenvalues: Floats
@@ -59,6 +60,7 @@ class RankTest(Result):
     lags: int
     lag_criteria: pd.DataFrame | None
     deterministic: str
+    breaks: list[Any]
     nobs: int
     draws: int
     seed: int | None
@@ -132,10 +134,12 @@ def rank_test(
     draws: int = 0,
     errors: Resampling = "iid",
     rng: Seed = None,
+    breaks: Any = (),
 ) -> RankTest:
     """The trace and maximum-eigenvalue tests of the cointegrating rank, with p-values from their limits.
 
-    With `draws`, each test is also bootstrapped under its own null rank.
+    With `draws`, each test is also bootstrapped under its own null rank. With `breaks`, each regime has its own
+    restricted constant, or its own restricted trend and unrestricted constant. The dates must be known beforehand.
 
     Args:
         data: One column for each variable.
@@ -145,7 +149,7 @@ def rank_test(
         A `RankTest`, with both statistics of each rank and the rank that the trace test chooses.
 
     References:
-        Johansen (1988, 1991); Cavaliere, Rahbek and Taylor (2012).
+        Johansen (1988, 1991); Johansen, Mosconi and Nielsen (2000), for breaks; Cavaliere, Rahbek and Taylor (2012).
 
     Examples:
         >>> data = mcsim.read_data("danish", columns=["LRM", "LRY", "IBO", "IDE"])
@@ -154,10 +158,11 @@ def rank_test(
         ([49.14, 19.06, 8.69, 2.35], 0)
     """
     options = RankOptions.checked(locals())
-    system, bootstrap = SystemData.ordinary(data, options), SystemBootstrap.of(options)
+    system, bootstrap = SystemData.ordinary(data, options, options.breaks), SystemBootstrap.of(options)
     regressors, ranks = system.regressors, range(system.regressors.p)
     found = rank_statistics(regressors, system.sample[np.newaxis])
-    by_rank, resampled = [judge(found, rank, options.deterministic) for rank in ranks], None
+    terms = Terms.of(options.deterministic, system.term_breaks, len(system.frame))
+    by_rank, resampled = [judge(found, rank, terms) for rank in ranks], None
     if options.draws:
         with progress("Bootstrapping the rank tests", options.draws * len(ranks)) as advance:
             resampled = np.array(
@@ -174,7 +179,7 @@ def rank_test(
     notes = [
         f"{system.assumption} The tabulated values are asymptotic, and reject too often in short samples."
     ]
-    found_wanting = [*caveats(regressors, system.sample[np.newaxis], options), _exog_caveat(system)]
+    found_wanting = [*caveats(regressors, system.sample[np.newaxis], terms, options), _exog_caveat(system)]
     return RankTest(
         eigenvalues=found.eigenvalues[0],
         **fields,
@@ -187,6 +192,7 @@ def rank_test(
         lags=regressors.order,
         lag_criteria=system.lag_criteria,
         deterministic=options.deterministic,
+        breaks=list(system.frame.index[list(system.term_breaks)]),
         nobs=regressors.rows,
         draws=options.draws,
         seed=bootstrap.seed,

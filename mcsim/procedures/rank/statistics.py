@@ -1,12 +1,30 @@
 """The null distributions of Johansen's statistics. A finite n is that of a VAR(1) of rank 0."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from mcsim.core.errors import InputError
 from mcsim.distributions.on_demand import Simulation
 from mcsim.distributions.statistic import Statistic
 from mcsim.procedures.rank.options import RankKeys
+from mcsim.procedures.rank.with_breaks import distribution_with_breaks, regime_shares
+from mcsim.systems.choices import Deterministic
+
+
+class Terms(NamedTuple):
+    """What the distributions depend on besides the number of trends."""
+
+    deterministic: Deterministic
+    break_fractions: tuple[float, ...] = ()
+
+    @classmethod
+    def of(cls, deterministic: Deterministic, breaks: Sequence[int], observations: int) -> "Terms":
+        return cls(deterministic, tuple(row / observations for row in breaks))
+
+    def with_trends(self, trends: int) -> RankKeys:
+        return RankKeys(trends=trends, **self._asdict())
 
 
 class _Johansen(Statistic):
@@ -14,7 +32,16 @@ class _Johansen(Statistic):
 
     def row(self, n: int | None, keys: RankKeys) -> dict[str, Any]:
         # With one trend the two statistics are the same, and only the trace is tabulated.
-        return {"output": "trace" if keys.trends == 1 else self.name, **vars(keys)}
+        return {
+            "output": "trace" if keys.trends == 1 else self.name,
+            "trends": keys.trends,
+            "deterministic": keys.deterministic,
+        }
+
+    def distribution(self, n: int | None, keys: RankKeys) -> Any:
+        if shares := regime_shares(keys.break_fractions):
+            return distribution_with_breaks(self.row(n, keys), shares, n)
+        return super().distribution(n, replace(keys, break_fractions=()))
 
     def simulation(self, n: int | None, keys: RankKeys) -> Simulation:
         trends, row = keys.trends, self.row(n, keys)
