@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from mcsim.core.declaration import Options, option
 from mcsim.core.options import MAX_DRAWS
-from mcsim.regression.choices import Polynomial, RootLags, RootTrend
+from mcsim.regression.choices import Kernel, Polynomial, RootLags, RootTrend
 from mcsim.systems.choices import MAX_STARTS, Criterion, Deterministic, Dummies, Resampling
 
 TRIM, STARTS = 0.15, 50
@@ -34,6 +34,18 @@ class Sieved(Seeded):
 class AnyTrend(Options):
     trend: Polynomial = option(
         "c", "the deterministic terms: none, a constant, and a linear or a quadratic trend too"
+    )
+
+
+class LongRunKernel(Options):
+    kernel: Kernel = option("qs", "the kernel of the long-run covariance. Lag j has weight w(j / bandwidth)")
+    bandwidth: float | None = option(
+        None,
+        "the kernel's bandwidth. By default Andrews' (1991) plug-in, which depends on the series' units",
+        above=0,
+    )
+    prewhiten: bool = option(
+        True, "whether to filter the errors by a VAR(1) first (Andrews and Monahan 1992)"
     )
 
 

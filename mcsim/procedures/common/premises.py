@@ -85,6 +85,13 @@ def no_unit_root(series: Floats, names: Sequence[str], has_trend: bool, remedy: 
     return _about(raised, names, f"A unit root is rejected for {{}}. {remedy}")
 
 
+def wandering(series: Floats, names: Sequence[str], remedy: str) -> Caveat:
+    """For series that are taken to be stationary about a mean."""
+    return _about(
+        ~rejects_unit_root(series, "c", 0.10), names, f"A unit root is not rejected for {{}}. {remedy}"
+    )
+
+
 def twice_integrated(
     series: Floats, names: Sequence[str], has_quadratic_trend: bool = False, lag: int = 1
 ) -> Caveat:

@@ -16,11 +16,13 @@ _FEWEST_INDEPENDENT, _ROWS_PER_COEFFICIENT = 23, 25
 
 
 class Estimated(NamedTuple):
-    """`coefficients` and `std_errors` are by sample, equation and term."""
+    """`coefficients` and `std_errors` are by sample, equation and term. `inverse` is that of the
+    regressors' moments."""
 
     fit: FmolsEstimates
     coefficients: Floats
     std_errors: Floats
+    inverse: Floats
 
 
 def model_of(options: FmolsOptions, equations: int, regressors: int) -> FmolsModel:
@@ -39,7 +41,9 @@ def estimate(samples: Floats, model: FmolsModel) -> Estimated:
     fit = fit_fmols(samples, model)
     coefficients, inverse = coefficients_of(fit, samples, model)
     with np.errstate(invalid="ignore"):
-        return Estimated(fit, coefficients, np.sqrt(np.einsum("ree,rjj->rej", fit.conditional, inverse)))
+        return Estimated(
+            fit, coefficients, np.sqrt(np.einsum("ree,rjj->rej", fit.conditional, inverse)), inverse
+        )
 
 
 def caveats(samples: Floats, names: list[str], model: FmolsModel, estimated: Estimated) -> list[Caveat]:

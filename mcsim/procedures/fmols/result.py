@@ -11,56 +11,27 @@ from mcsim.core.errors import InputError
 from mcsim.data.frames import Data, check_independent, sample_fact
 from mcsim.procedures.common.equation_data import TREND_NAMES, EquationData, equation_data
 from mcsim.procedures.common.premises import issue
-from mcsim.procedures.common.result import Result
+from mcsim.procedures.common.relation_fit import PROVISO, RelationFit, coefficient_names, covariance_fact
 from mcsim.procedures.fmols.compute import Estimated, caveats, estimate, model_of
 from mcsim.procedures.fmols.options import FmolsOptions
 from mcsim.regression.choices import Kernel, Trend
 from mcsim.regression.fmols import FmolsModel
-from mcsim.report.sheet import Sheet
-from mcsim.report.summary import Summary, number
+from mcsim.report.summary import Summary
 
-_TERMS = ("const", "trend", "trend2")
 _REGRESSORS = ("without drift", "with drift", "with a quadratic trend")
-_KERNELS = {"qs": "quadratic spectral", "bartlett": "Bartlett", "parzen": "Parzen"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FmolsFit(Result):
-    """`params`, `std_errors` and `residuals` are Series, or frames with a column for each equation.
+class FmolsFit(RelationFit):
+    """`omega` is the long-run covariance of the errors and the regressors' innovations. `bandwidth_capped` and
+    `prewhitening_capped` say whether either was held back."""
 
-    `residuals` are y less its fitted values. `omega` is the long-run covariance of the errors and the
-    regressors' innovations, from `nobs` rows and with this `bandwidth`. `bandwidth_capped` and
-    `prewhitening_capped` say whether either was held back.
-    """
-
-    params: Any
-    std_errors: Any
-    bandwidth: float
-    residuals: Any
     omega: pd.DataFrame
     bandwidth_capped: bool
     prewhitening_capped: bool
-    nobs: int
-    warnings: list[str]
-    _relation: str
-    _facts: dict[str, str]
-
-    def to_frame(self) -> pd.DataFrame:
-        return pd.concat({"estimate": self.params, "std_error": self.std_errors}, axis=1)
-
-    def _estimates(self) -> Sheet:
-        params, errors = pd.DataFrame(self.params), pd.DataFrame(self.std_errors)
-        header = [
-            ["", *(name for name in params for _ in range(2))],
-            ["", *["Estimate", "Std. error"] * params.shape[1]],
-        ]
-        figures = np.dstack([params, errors]).reshape(len(params), -1)
-        body = [[name, *map(number, row)] for name, row in zip(params.index, figures, strict=True)]
-        return Sheet(header[1:] if params.shape[1] == 1 else header, body)
 
     def _summary(self) -> Summary:
-        conclusion = "These estimates hold only if the series are cointegrated and the relation is stable."
-        return Summary(f"Fully modified OLS: {self._relation}", self._facts, [self._estimates()], conclusion)
+        return Summary(f"Fully modified OLS: {self._relation}", self._facts, [self._estimates()], PROVISO)
 
 
 @documented(FmolsOptions)
@@ -82,7 +53,7 @@ def fmols(
         {options}
 
     Returns:
-        A `FmolsFit`, with the estimates, their standard errors and the residuals.
+        A `FmolsFit`, with the estimates, their covariance, the residuals and a method `wald_test`.
 
     References:
         Phillips and Hansen (1990); Hansen (1992), section 2.
@@ -104,8 +75,7 @@ def model_for(data: EquationData, options: FmolsOptions) -> FmolsModel:
     model = model_of(options, data.y.shape[1], data.x.shape[1])
     model.check(len(data.y))
     check_independent(data.x, data.y, model.p)
-    if taken := [name for name in data.x.columns if name in _TERMS[: model.terms]]:
-        raise InputError(f"Column {taken[0]!r} has the name of one of the model's own terms. Rename it.")
+    coefficient_names(data, model.terms)
     return model
 
 
@@ -117,7 +87,7 @@ def fmols_fields(data: EquationData, model: FmolsModel, estimated: Estimated) ->
             f"The long-run covariance of {data.relation} is singular: the errors or the regressors' changes are "
             "exactly related. Drop a column, or try a smaller bandwidth."
         )
-    names, outcomes = [*_TERMS[: model.terms], *data.x.columns], data.y.columns
+    names, outcomes = coefficient_names(data, model.terms), data.y.columns
     regressors = np.hstack([np.vander(np.arange(1.0, n + 1), model.terms, increasing=True), data.x])
     frames = {
         "params": pd.DataFrame(coefficients.T, names, outcomes),
@@ -125,16 +95,18 @@ def fmols_fields(data: EquationData, model: FmolsModel, estimated: Estimated) ->
         "residuals": data.y - regressors @ coefficients.T,
     }
     long_run, series = fit.long_run, data.names
-    width = f"{'plug-in bandwidth' if model.bandwidth is None else 'bandwidth'} {long_run.bandwidth[0]:.3f}"
-    filtering = "prewhitened" if model.prewhiten else "not prewhitened"
+    labels = (
+        names if model.equations == 1 else [f"{outcome}[{name}]" for outcome in outcomes for name in names]
+    )
     facts = {
         "Sample": sample_fact(data.index),
         "Regression": f"fully modified OLS, with {TREND_NAMES[model.trend]}",
         "Regressors": f"integrated, {_REGRESSORS[model.p]}",
-        "Covariance": f"{_KERNELS[model.kernel]} kernel, {width}, {filtering}",
+        "Covariance": covariance_fact(model, long_run.bandwidth[0]),
     }
     return {
         **{key: frame.iloc[:, 0] if model.equations == 1 else frame for key, frame in frames.items()},
+        "cov_params": pd.DataFrame(np.kron(fit.conditional[0], estimated.inverse[0]), labels, labels),
         "bandwidth": float(long_run.bandwidth[0]),
         "omega": pd.DataFrame(long_run.omega[0], series, series),
         "bandwidth_capped": bool(long_run.bandwidth_capped[0]),
