@@ -1,0 +1,1 @@
+"""Tests for cointegration on the residuals of a regression, with no break, one or two."""
