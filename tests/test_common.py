@@ -31,6 +31,9 @@ PROCEDURES = {name: each for name, each in FUNCTIONS.items() if hasattr(each, "o
 
 # By method: its generator and keys, where `PAIR` and the defaults will not do.
 EXAMPLES = {
+    "cointegration": (PAIR, {"n_breaks": 1, "draws": 19}),
+    "break_test": (PAIR, {"draws": 19, "max_breaks": 2}),
+    "rank_breaks_null": (WALKS, {}),
     "seasonal_root": (PAIR, {"draws": 19}),
     "unit_root_test": (PAIR, {"shift": "both", "draws": 19}),
     "stationarity": (PAIR, {"draws": 19}),
@@ -47,6 +50,9 @@ EXAMPLES = {
 }
 # By public function: what it needs besides its data.
 ARGUMENTS = {
+    "cointegration_test": {"n_breaks": 1, "draws": 19, "rng": 2},
+    "break_test": {"draws": 19, "max_breaks": 2, "rng": 2},
+    "diagnose": {"rng": 2},
     "seasonal_root_test": {"period": 4, "draws": 19, "rng": 2},
     "bootstrap_test": {"draws": 39, "rng": 2},
     "unit_root_test": {"shift": "both", "draws": 19, "rng": 2},
@@ -69,6 +75,25 @@ def constant_beta(fit, sample, **options):
 # By method: its outputs as the public functions give them. By default a method is compared with the function
 # that has its options, on the outputs that are attributes of the result.
 TWINS = {
+    "cointegration": lambda sample: {
+        "adf": (test := call("cointegration_test", sample)).adf.statistic,
+        "zt_pvalue": test.zt.pvalue,
+        "za_bootstrap_pvalue": test.bootstrap_pvalues["za"],
+        "break_date": test.break_dates[0],
+    },
+    "break_test": lambda sample: {
+        "udmax": (test := call("break_test", sample)).udmax.statistic,
+        "pvalue": test.udmax.pvalue,
+        "n_breaks": test.n_breaks,
+    },
+    "diagnose": lambda sample: {
+        "share[verdict=stable]": (found := call("diagnose", sample)).verdict == "stable",
+        "n_breaks": found.n_breaks,
+    },
+    "dols": lambda sample: {
+        "slope": (fit := call("dols", sample)).params.iloc[1],
+        "slope_se": fit.std_errors.iloc[1],
+    },
     "seasonal_root": lambda sample: {
         "zero": (test := call("seasonal_root_test", sample)).tests["zero"].statistic,
         "annual_pvalue": test.tests["annual"].pvalue,

@@ -2,12 +2,16 @@
 
 # Each has an options.py that declares its PROCEDURE. Commands and methods are listed in this order.
 FOLDERS = [
+    "diagnose",
     "unit_root",
     "stationarity",
     "seasonal_root",
+    "cointegration",
     "fmols",
+    "dols",
     "stability",
     "bootstrap",
+    "breaks",
     "root",
     "slope",
     "rank",

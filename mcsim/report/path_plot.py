@@ -37,3 +37,15 @@ def series_plot(series: pd.Series, title: str, file: File) -> Figure:
     axes.plot(time_axis(series.index), series.to_numpy(), color=COLOURS[0])
     axes.set(title=literal(title), ylabel=literal(str(series.name)))
     return finish(figure, file)
+
+
+def panels_plot(frame: pd.DataFrame) -> Figure:
+    """Each column in a panel of its own."""
+    columns = 1 if frame.shape[1] <= 2 else 2
+    figure, panels = new_figure(-(-frame.shape[1] // columns), columns)
+    for axes, (name, series) in zip(panels, frame.items(), strict=False):
+        axes.plot(time_axis(frame.index), series.to_numpy(), color=COLOURS[0], linewidth=1.2)
+        axes.set_title(literal(name))
+    for unused in panels[frame.shape[1] :]:
+        unused.remove()
+    return figure

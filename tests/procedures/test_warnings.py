@@ -44,6 +44,10 @@ def lr_test(sample, **options):
 
 # By method: its keys, the public function with the same options, and what its design needs to be sound.
 CHECKED = {
+    "cointegration": ({"n_breaks": 1}, on_equation(mcsim.cointegration_test, n_breaks=1), {}),
+    "dols": ({}, on_equation(mcsim.dols), {}),
+    "break_test": ({}, on_equation(mcsim.break_test), {}),
+    "diagnose": ({}, on_equation(mcsim.diagnose, rng=1), {}),
     "seasonal_root": ({}, lambda sample: mcsim.seasonal_root_test(sample[:, -1], period=4), {"period": 4}),
     "unit_root_test": (
         {"shift": "level"},
@@ -70,6 +74,13 @@ CHECKED = {
 @pytest.mark.parametrize(
     ("kind", "design", "words"),
     [
+        ("cointegration", SHIFT, "volatility.*draws"),
+        ("cointegration", {"ar_x": 1}, r"I\(2\)"),
+        ("dols", {"c": -60}, "unit root is rejected for x.*slope_interval"),
+        ("dols", {"ar_y": 1}, "not cointegrated.*cointegration_test"),
+        ("break_test", {"ar_y": 1}, "no evidence of cointegration.*diagnose"),
+        ("break_test", {"drift": 0.5}, 'regressors = "drifting"'),
+        ("break_test", SHIFT, "volatility.*draws"),
         ("seasonal_root", SHIFT | {"period": 4}, "volatility.*draws"),
         ("seasonal_root", {"period": 4, "drift": 0.5}, 'trend = "ct"'),
         ("unit_root_test", SHIFT, "volatility.*draws"),
