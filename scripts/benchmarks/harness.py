@@ -101,7 +101,9 @@ def run_r(package: str, code: str) -> list[float] | None:
     if shutil.which("Rscript") is None:
         return None
     script = f"if (suppressMessages(require({package}))) {{ options(digits = 15); {code} }}"
-    printed = subprocess.run(["Rscript", "-e", script], capture_output=True, text=True, check=True).stdout
+    printed = subprocess.run(
+        ["Rscript", "-"], input=script, capture_output=True, text=True, check=True
+    ).stdout
     return [float(word) for word in printed.split()] or None
 
 
