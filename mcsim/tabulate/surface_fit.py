@@ -48,7 +48,7 @@ class SurfaceSpec(TableSpec):
     powers: Powers | dict[str, Powers] = Field(
         _DEFAULT_POWERS, description="powers of 1/n, for all or by output"
     )
-    spare: int = Field(0, ge=0, description="drop powers after the second until so many sizes are left over")
+    spare: int = Field(0, ge=0, description="drop the last powers until so many sizes are left over")
     points: int = Field(201, ge=21, le=2001, description="how many quantiles to fit")
     tail: Literal["upper", "lower"] = Field("upper", description="where the statistic rejects")
     levels: OneOrMore[Probability] = either("level", "levels", [0.10, 0.05, 0.01], min_length=1)
@@ -124,7 +124,8 @@ class SurfaceSpec(TableSpec):
         if powers and len(points) < 2:
             return None, iter(())
         # A statistic that exists at only a few of the sizes gets only the leading powers.
-        powers = powers[: len(points) - 1][: max(len(points) - 1 - self.spare, 2)]
+        most = len(points) - 1
+        powers = powers[: max(most - self.spare, 2 if most > 2 else 1)]
         sizes = np.array([point.n for point in points], float)
         quantiles, errors = np.array([(p.quantiles, p.errors) for p in points]).transpose(1, 2, 0)
         errors = np.maximum(errors, 1e-6 * errors.max(axis=1, keepdims=True) + 1e-30)

@@ -89,7 +89,7 @@ def slow_hybrid(null, alternative, df):
     n, root = len(null), alternative[1:] @ alternative[:-1] / (alternative[:-1] @ alternative[:-1])
     angles = 1.2 * np.pi * np.arange(1, n) / (1.3221 * (4 * root**2 / (1 - root) ** 4 * n) ** 0.2)
     weights = 3 * (np.sin(angles) / angles - np.cos(angles)) / angles**2
-    return null @ linalg.toeplitz([1, *weights]) @ null / df
+    return max(null @ linalg.toeplitz([1, *weights]) @ null, null @ null) / df
 
 
 @pytest.mark.parametrize(("columns", "dates", "squares"), STRUCCHANGE)
@@ -222,6 +222,43 @@ def test_udmax_has_its_size(regressors, c):
         process.draw(generator(1), 600), process.design(), None
     )
     assert np.mean(outputs["pvalue"] <= 0.05) == pytest.approx(0.05, abs=4 * np.sqrt(0.05 * 0.95 / 600))
+
+
+@pytest.mark.parametrize("ar_y", [0, -0.5])
+def test_udmax_is_not_too_large_with_many_regressors_in_a_short_sample(ar_y):
+    process = Triangular(n=60, drift=0, regressors=4, ar_y=ar_y)
+    outputs = BreakTestMethod().apply(process.draw(generator(1), 400), process.design(), None)
+    assert np.mean(outputs["pvalue"] <= 0.05) < 0.05 + 4 * np.sqrt(0.05 * 0.95 / 400)
+
+
+@pytest.mark.parametrize("draws", [0, 99])
+@pytest.mark.parametrize(("shifts", "most"), [({180: 4}, 1), ({90: 4, 110: -4}, 2)])
+def test_a_break_that_the_trim_rules_out_is_warned_of_and_not_counted_many_times(shifts, most, draws):
+    y = generator(1).standard_normal(200) + sum(
+        size * (np.arange(200) >= row) for row, size in shifts.items()
+    )
+    test = mcsim.break_test(y, draws=draws, rng=1)
+    assert test.n_breaks <= most
+    assert any(f"near {row}, too close" in " ".join(test.warnings) for row in shifts)
+    assert mcsim.break_test(y, trim=0.05, draws=draws, rng=1).break_dates == list(shifts)
+
+
+@pytest.mark.parametrize("draws", [0, 99])
+def test_breaks_that_hide_one_another_are_all_counted(draws):
+    y = generator(1).standard_normal(200) + np.repeat([0, 10, 0, 10], 50)
+    assert mcsim.break_test(y, draws=draws, rng=1).break_dates == [50, 100, 150]
+
+
+def test_errors_that_grow_with_a_stationary_regressor_are_warned_of():
+    x, e = generator(1).standard_normal((2, 200))
+    plain, uneven = (mcsim.break_test(x + each, x, regressors="stationary") for each in (e, x * e))
+    assert (plain.warnings, "far from its mean" in " ".join(uneven.warnings)) == ([], True)
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1e12])
+def test_coefficients_are_identified_in_any_units(unit):
+    plain, scaled = call(draw()).regimes[0], call(draw() * unit).regimes[0]
+    np.testing.assert_allclose(scaled.params / [unit, 1], plain.params, rtol=1e-6)
 
 
 def test_the_sequential_critical_values_agree_with_print():

@@ -44,6 +44,12 @@ def diagnose(data):
         ({"c": -150}, "stationary", []),
         (UP | {"c": -150}, "stationary", ["1985Q1"]),
         ({"slope": 0}, "stationary", []),
+        (UP | {"slope": 0}, "stationary", ["1985Q1"]),
+        (
+            {"break_at": [0.25, 0.5, 0.75], "intercept_shift": [10, -10, 10]},
+            "breaks",
+            ["1982Q3", "1995Q1", "2007Q3"],
+        ),
     ],
 )
 def test_the_verdict_is_right_and_each_call_repeats_its_evidence(design, verdict, dates):
@@ -60,6 +66,13 @@ def test_the_verdict_is_right_and_each_call_repeats_its_evidence(design, verdict
             results[call] = eval(call, names)
         test = eval(f"result{rest}", {"result": results[call]})
         assert (test.statistic, test.pvalue) == pytest.approx((each.statistic, each.pvalue))
+
+
+def test_a_trend_in_common_is_not_a_relation():
+    data = draw(slope=0, drift=0.5)
+    data["y"] += 0.05 * np.arange(200)
+    found = diagnose(data)
+    assert (found.verdict, "about a trend" in found.explanation) == ("stationary", True)
 
 
 def test_a_generator_gives_a_seed_that_repeats_the_diagnosis():

@@ -2,7 +2,7 @@
 
 The statistic is the lowest of the residuals' ADF ratios at the dates of least squares. Each is first divided by
 the root of its number of regimes, which makes their critical values about equal. Its own distribution is
-tabulated, so the four together have the right level.
+tabulated, which allows for the choice among the four.
 """
 
 import numpy as np

@@ -15,7 +15,7 @@ from mcsim.procedures.breaks.error_model import ErrorModel, by_regime, orthonorm
 from mcsim.procedures.breaks.estimates import Estimates, estimate
 from mcsim.procedures.breaks.model import BreakModel
 from mcsim.procedures.breaks.options import BreakOptions, RegressorKeys, SupfKeys, UdmaxKeys
-from mcsim.procedures.breaks.ratios import Variance, sequential_ratios, sup_ratios
+from mcsim.procedures.breaks.ratios import OneMore, Variance, one_more, sup_ratios
 from mcsim.procedures.breaks.search import Partitions, best_partitions, residuals_at
 from mcsim.procedures.breaks.statistics import BREAK_ADF, SEQUENTIAL, SUPF, UDMAX
 
@@ -32,6 +32,15 @@ class Judged(NamedTuple):
     @property
     def pvalue(self) -> float:
         return float(self.null.pvalue(self.statistic))
+
+
+class Step(NamedTuple):
+    """The `test` of one more break, whose `row` in the sample may be nearer to another, or to an end, than the trim
+    allows. The step `is_confirmed` if the test rejects even with only the gain of the dates that are allowed."""
+
+    test: Judged
+    row: int
+    is_confirmed: bool
 
 
 class _Drawn(NamedTuple):
@@ -98,11 +107,10 @@ class BreakAnalysis:
             statistic, UDMAX.distribution(self.model.rows, UdmaxKeys(**self._keys, max_breaks=self.most))
         )
 
-    def sequential(self, breaks: int) -> Judged | None:
-        """Of that many breaks against one more; None if no regime has room for it."""
-        if breaks not in self._sequential:
-            self._sequential[breaks] = self._one_more(breaks)
-        return self._sequential[breaks]
+    @cached_property
+    def steps(self) -> dict[int, Step]:
+        """From each number of breaks to one more, where a regime has room for it."""
+        return {breaks: step for breaks in range(1, self.most) if (step := self._step(breaks))}
 
     @cached_property
     def bic(self) -> Floats:
@@ -113,16 +121,13 @@ class BreakAnalysis:
 
     @cached_property
     def n_breaks(self) -> int:
+        """A break that is left out can hide the next from the test, so the count goes by the last step that is
+        confirmed, and not by the first that fails (Bai and Perron 2003)."""
         if self.options.choose == "bic":
             return int(self.bic.argmin())
-        breaks, test = 0, self.udmax
-        while test.pvalue <= self.options.level:
-            breaks += 1
-            following = self.sequential(breaks) if breaks < self.most else None
-            if following is None:
-                break
-            test = following
-        return breaks
+        if self.udmax.pvalue > self.options.level:
+            return 0
+        return 1 + max((breaks for breaks, step in self.steps.items() if step.is_confirmed), default=0)
 
     @cached_property
     def estimates(self) -> Estimates:
@@ -154,11 +159,7 @@ class BreakAnalysis:
 
     @property
     def _variance(self) -> Variance:
-        if self.options.draws:
-            return "fitted"
-        # Times a stationary regressor, errors that alternate need not cancel.
-        is_stationary = self.options.regressors == "stationary" and self.model.dynamics.regressors > 0
-        return "floored" if is_stationary else "hybrid"
+        return "fitted" if self.options.draws else "hybrid"
 
     @cached_property
     def _ratios(self) -> Floats:
@@ -171,24 +172,25 @@ class BreakAnalysis:
             0, lambda designs: sup_ratios(best_partitions(designs, layout), self.model, "fitted")
         )
 
-    @cached_property
-    def _sequential(self) -> dict[int, Judged | None]:
-        return {}
-
-    def _one_more(self, breaks: int) -> Judged | None:
-        def ratios(designs: Floats) -> Floats:
+    def _step(self, breaks: int) -> Step | None:
+        def search(designs: Floats) -> OneMore:
             edges = np.tile(self.edges(breaks), (len(designs), 1))
             residuals = residuals_at(designs, edges, self.model.changing)
-            return sequential_ratios(designs, edges, residuals, self.model, self._variance)
+            return one_more(designs, edges, residuals, self.model, self._variance, self.model.trim)
 
-        statistic = float(ratios(self.designs)[0])
+        statistic, row, gain = (values[0] for values in search(self.designs))
         if np.isnan(statistic):
             return None
+        null: Any
         if self.options.draws:
-            return Judged(statistic, _Drawn(self._bootstrap(breaks, ratios)))
-        return Judged(
-            statistic, SEQUENTIAL.distribution(self.model.rows, SupfKeys(**self._keys, n_breaks=breaks))
-        )
+            null = _Drawn(self._bootstrap(breaks, lambda designs: search(designs).ratios))
+        else:
+            null = SEQUENTIAL.distribution(self.model.rows, SupfKeys(**self._keys, n_breaks=breaks))
+        squares = self.found.squares[0]
+        allowed = max(squares[: breaks + 1].min() - squares[breaks + 1], 0.0)
+        share = 1.0 if allowed >= gain else allowed / gain
+        is_confirmed = Judged(share * statistic, null).pvalue <= self.options.level
+        return Step(Judged(float(statistic), null), self.model.dynamics.first_row + int(row), is_confirmed)
 
     def _bootstrap(self, breaks: int, statistic: Callable[[Floats], Floats]) -> Floats:
         """With the regressors and the dates of that many breaks held fixed, and errors drawn like its residuals.

@@ -35,9 +35,7 @@ def estimate(
     # The errors' scales shrink each residual by the mean leverage, which is undone here.
     inflation = 1 / (1 - len(basis) / model.rows)
     variances = errors.variances(reported.reshape(-1, len(columns)) @ weights).reshape(params.shape)
-    is_identified = np.abs(reported @ (weights @ columns.T) - reported).max(axis=2) <= 1e-6 * np.abs(
-        reported
-    ).max(axis=2)
+    is_identified = _is_identified(reported, weights @ columns.T, np.linalg.norm(columns, axis=1))
     differences = slice(len(columns) - (len(design) - 1 - layout.levels), None)
     levels = np.vstack(
         [design[: layout.levels], design[-1] - coefficients[differences] @ columns[differences]]
@@ -52,6 +50,13 @@ def estimate(
         np.where(is_identified, inflation * np.sqrt(variances), np.nan),
         model.dynamics.first_row + _date_intervals(levels, edges, layout.breaking, variance, confidence),
     )
+
+
+def _is_identified(reported: Floats, projection: Floats, lengths: Floats) -> Floats:
+    """Whether least squares gives back each combination of coefficients, judged on columns of unit length."""
+    scales = np.where(lengths > 0, lengths, 1.0)
+    gaps = np.abs(reported @ projection - reported) / scales
+    return gaps.max(axis=2) <= 1e-6 * (np.abs(reported) / scales).max(axis=2)
 
 
 def _reported(origin: Floats, regimes: int, count: int, model: BreakModel) -> Floats:

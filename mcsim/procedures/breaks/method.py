@@ -27,9 +27,8 @@ from mcsim.procedures.common.premises import any_raised
 @takes(BreakOptions)
 class BreakTestMethod(CheckedMethod):
     """The tests of `break_test`, of the first column on any others. Outputs: udmax and its pvalue; supf and
-    supf_pvalue, for one break; n_breaks. Where the generator's
-    `break_at` is a list, also covered: the share of its dates
-    that lie in an interval."""
+    supf_pvalue, for one break; n_breaks. Where the generator's `break_at` is a list, also covered: the share of its
+    dates that lie in an interval."""
 
     tails: ClassVar = {"udmax": "upper", "supf": "upper"}
 

@@ -1,26 +1,29 @@
 """Whether the tests for several breaks can be believed in one sample."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
+from mcsim.core.arrays import Floats
 from mcsim.procedures.breaks.compute import BreakAnalysis
-from mcsim.procedures.breaks.ratios import sup_ratios
+from mcsim.procedures.breaks.ratios import one_more, sup_ratios
 from mcsim.procedures.common import premises
 from mcsim.procedures.common.premises import Caveat
 from mcsim.regression import diagnostics
 
-_FEWEST_INDEPENDENT = 20
-# With the variance of the best fit, few stable relations reach this multiple of the tabulated critical value.
-_HIDDEN_BREAK = 8.0
+# The words for a row of the sample.
+RowName = Callable[[int], str]
+
+_FEWEST_INDEPENDENT, _SPREAD_RATIO = 20, 3.0
+# Few stable relations gain these multiples of BIC's penalty from a further break.
+_HIDDEN_BREAK, _CROWDED_BREAK = 6.0, 3.0
 _SET_DRAWS = "The tabulated p-values do not hold then. Set draws, for the bootstrap."
 
 
-def caveats(analysis: BreakAnalysis, names: list[str]) -> list[Caveat]:
-    options, errors = analysis.options, analysis.residuals(analysis.n_breaks)[np.newaxis, np.newaxis]
-    found = [
-        premises.persistent(
-            errors, _FEWEST_INDEPENDENT, "Breaks can then hardly be told from the errors' own wandering."
-        )
-    ]
+def caveats(analysis: BreakAnalysis, names: list[str], row_name: RowName = str) -> list[Caveat]:
+    options, errors = analysis.options, errors_of(analysis)
+    found = of_the_count(analysis, row_name)
     if (test := analysis.cointegration) is not None:
         text = (
             f"Even with breaks, there is no evidence of cointegration (p = {test.pvalue:.2f}). These tests assume "
@@ -31,30 +34,85 @@ def caveats(analysis: BreakAnalysis, names: list[str]) -> list[Caveat]:
         is_correlated = diagnostics.autocorrelation(errors[:, 0]) > 2.5 / np.sqrt(errors.shape[2])
         text = 'The errors are autocorrelated, so BIC finds too many breaks. Use choose = "sequential".'
         found.append(Caveat(is_correlated, text))
-    return (
-        found
-        if options.draws
-        else [*found, *_of_tables(analysis, errors), *_of_regressors(analysis, names[1:])]
-    )
+    if not options.draws:
+        found.append(premises.volatility_shifts(diagnostics.whitened(errors), ["the errors"], _SET_DRAWS))
+        found += _of_regressors(analysis, names[1:])
+    return found
 
 
-def _of_tables(analysis: BreakAnalysis, errors: np.ndarray) -> list[Caveat]:
-    chosen, fitted = analysis.n_breaks, sup_ratios(analysis.found, analysis.model, "fitted")[0]
-    # The statistics of each number of breaks against none give those against the number chosen.
-    gains = analysis.found.squares[0, chosen] - analysis.found.squares[0, chosen + 1 :]
-    shares = gains / (analysis.found.squares[0, 0] - analysis.found.squares[0, chosen + 1 :])
-    further = (
-        fitted[chosen:] * shares * np.arange(chosen + 1, analysis.most + 1) / np.arange(1, len(gains) + 1)
-    )
-    text = (
-        "More breaks would fit far better. A large break inflates the variance in the tabulated tests, and can hide "
-        "itself. Set draws, for the bootstrap."
-    )
-    limit = _HIDDEN_BREAK * analysis.udmax.null.critical_value(0.05)
-    return [
-        Caveat(np.array([(further > limit).any()]), text),
-        premises.volatility_shifts(diagnostics.whitened(errors), ["the errors"], _SET_DRAWS),
+def errors_of(analysis: BreakAnalysis) -> Floats:
+    """The residuals with the breaks that were chosen, as a block of one series."""
+    return analysis.residuals(analysis.n_breaks)[np.newaxis, np.newaxis]
+
+
+def of_the_count(analysis: BreakAnalysis, row_name: RowName) -> list[Caveat]:
+    """The doubts about the number of breaks that a diagnosis shares."""
+    wandering = "Breaks can then hardly be told from the errors' own wandering."
+    found = [
+        premises.persistent(errors_of(analysis), _FEWEST_INDEPENDENT, wandering),
+        _hidden_break(analysis),
+        _crowded_break(analysis, row_name),
     ]
+    if analysis.options.regressors == "stationary" and not analysis.options.draws:
+        found.append(_uneven_spread(analysis))
+    return found
+
+
+def _penalty(analysis: BreakAnalysis) -> float:
+    return (analysis.model.changing + 1) * math.log(analysis.model.rows)
+
+
+def _hidden_break(analysis: BreakAnalysis) -> Caveat:
+    chosen, squares = analysis.n_breaks, analysis.found.squares[0]
+    more = np.arange(chosen + 1, analysis.most + 1)
+    # The statistics of each number of breaks against none give those against the number chosen.
+    variances = (
+        (squares[0] - squares[more])
+        / more
+        / sup_ratios(analysis.found, analysis.model, "fitted")[0, more - 1]
+    )
+    further = (squares[chosen] - squares[more]) / (more - chosen) / variances
+    remedy = (
+        "Look at the sums of squares."
+        if analysis.options.draws
+        else "Set draws, for the bootstrap of break_test."
+    )
+    return Caveat(
+        np.array([(further > _HIDDEN_BREAK * _penalty(analysis)).any()]),
+        f"More breaks would fit far better. A large break inflates the tests' variance, and can hide itself. {remedy}",
+    )
+
+
+def _crowded_break(analysis: BreakAnalysis, row_name: RowName) -> Caveat:
+    """One that the search cannot place, since it would leave a regime shorter than the trim allows."""
+    chosen, model = analysis.n_breaks, analysis.model
+    edges, residuals = analysis.edges(chosen), analysis.residuals(chosen)
+    best = one_more(analysis.designs, edges[np.newaxis], residuals[np.newaxis], model, "fitted", trim=0)
+    # Over a few rows, errors that alternate do not cancel as they do in the long run.
+    variance = (residuals @ residuals - best.gains[0]) / model.rows
+    limit = _CROWDED_BREAK * _penalty(analysis)
+    is_large = best.ratios[0] > limit and best.gains[0] > limit * variance
+    is_raised = is_large and np.abs(edges - best.rows[0]).min() < model.layout.shortest
+    row = model.dynamics.first_row + int(best.rows[0])
+    step = analysis.steps.get(chosen) if chosen and analysis.options.choose == "sequential" else None
+    if not is_raised and step and step.test.pvalue <= analysis.options.level:
+        is_raised, row = True, step.row
+    return Caveat(
+        np.array([is_raised]),
+        f"There seems to be a break or an outlier near {row_name(row)}, too close to another break or to an end of the "
+        "sample for the search to place it. The count and the dates may then be wrong. Use break_test with a smaller trim.",
+    )
+
+
+def _uneven_spread(analysis: BreakAnalysis) -> Caveat:
+    model, squares = analysis.model, diagnostics.demeaned(errors_of(analysis)[0, 0] ** 2)
+    x = model.dynamics.parts(analysis.sample[np.newaxis])[1][0]
+    sizes = diagnostics.demeaned(diagnostics.demeaned(x) ** 2)
+    bounds = _SPREAD_RATIO * np.sqrt((sizes**2).mean(axis=1) * (squares @ squares))
+    return Caveat(
+        np.array([(sizes @ squares > bounds).any()]),
+        f"The errors are larger where a regressor is far from its mean. {_SET_DRAWS}",
+    )
 
 
 def _of_regressors(analysis: BreakAnalysis, names: list[str]) -> list[Caveat]:

@@ -9,9 +9,9 @@ from mcsim.procedures.breaks.model import BreakModel
 from mcsim.procedures.breaks.search import Partitions, residuals_at, squares_with_one_more
 from mcsim.regression.long_run import hybrid_variances
 
-# "white" ignores autocorrelation, as the tables do. "hybrid" is Kejriwal and Perron's (2010), and "floored" keeps
-# that from falling below "white". "fitted" is an AR(1)'s with the breaks allowed for, which only a bootstrap can judge.
-Variance = Literal["white", "hybrid", "floored", "fitted"]
+# "white" ignores autocorrelation, as the tables do. "hybrid" is Kejriwal and Perron's (2010). "fitted" is an AR(1)'s
+# with the breaks allowed for, which only a bootstrap can judge.
+Variance = Literal["white", "hybrid", "fitted"]
 
 _LARGEST_ROOT = 0.99
 
@@ -22,6 +22,18 @@ class Fit(NamedTuple):
     breaks: int
     residuals: Floats
 
+    @property
+    def squares(self) -> Floats:
+        return np.einsum("rt,rt->r", self.residuals, self.residuals)
+
+
+class OneMore(NamedTuple):
+    """By sample, the best further break: its statistic, its row, and the fall in the sum of squares."""
+
+    ratios: Floats
+    rows: Ints
+    gains: Floats
+
 
 def sup_ratios(found: Partitions, model: BreakModel, variance: Variance) -> Floats:
     """By sample and number of breaks, from one."""
@@ -30,27 +42,27 @@ def sup_ratios(found: Partitions, model: BreakModel, variance: Variance) -> Floa
     return np.column_stack([_ratio(null, fit, model, variance) for fit in fits])
 
 
-def sequential_ratios(
-    designs: Floats, edges: Ints, residuals: Floats, model: BreakModel, variance: Variance
-) -> Floats:
-    """Of the best further break within the regimes that `edges` bound, whose `residuals` these are. The trim is
-    then a share of its own regime. They are nan where no regime has room."""
+def one_more(
+    designs: Floats, edges: Ints, residuals: Floats, model: BreakModel, variance: Variance, trim: float
+) -> OneMore:
+    """Within the regimes that `edges` bound, whose `residuals` these are. The `trim` is a share of the regime that
+    is split. The statistic is nan where no regime has room."""
     breaks, rows, layout = edges.shape[1] - 2, np.arange(model.rows), model.layout
     # The leads and lags keep their coefficients while the date is sought.
     levels = np.concatenate([designs[:, : layout.levels], residuals[:, np.newaxis]], axis=1)
     squares = squares_with_one_more(levels, edges, layout.breaking)
     for start, stop in zip(edges.T[:-1, :, np.newaxis], edges.T[1:, :, np.newaxis], strict=True):
-        margin = np.floor(model.trim * (stop - start) + 1e-9)
+        margin = np.floor(trim * (stop - start) + 1e-9)
         squares[(start <= rows) & (rows < stop) & ((rows < start + margin) | (rows > stop - margin))] = np.inf
-    more = np.sort(np.column_stack([edges, squares.argmin(axis=1)]), axis=1)
-    fit = Fit(breaks + 1, residuals_at(designs, more, layout.breaking))
-    return np.where(
-        np.isfinite(squares.min(axis=1)), _ratio(Fit(breaks, residuals), fit, model, variance), np.nan
-    )
+    dates = squares.argmin(axis=1)
+    more = np.sort(np.column_stack([edges, dates]), axis=1)
+    null, fit = Fit(breaks, residuals), Fit(breaks + 1, residuals_at(designs, more, layout.breaking))
+    ratios = np.where(np.isfinite(squares.min(axis=1)), _ratio(null, fit, model, variance), np.nan)
+    return OneMore(ratios, dates, null.squares - fit.squares)
 
 
 def _ratio(null: Fit, fit: Fit, model: BreakModel, variance: Variance) -> Floats:
-    before, after = (np.einsum("rt,rt->r", each.residuals, each.residuals) for each in (null, fit))
+    before, after = null.squares, fit.squares
     gains, e = np.maximum(before - after, 0) / (fit.breaks - null.breaks), fit.residuals
     df = model.degrees_of_freedom(null.breaks)
     if variance == "white":
@@ -59,5 +71,5 @@ def _ratio(null: Fit, fit: Fit, model: BreakModel, variance: Variance) -> Floats
     if variance == "fitted":
         roots = np.clip(roots, -_LARGEST_ROOT, _LARGEST_ROOT)
         return gains / (after / model.degrees_of_freedom(fit.breaks) * (1 + roots) / (1 - roots))
-    sums = model.rows * hybrid_variances(null.residuals, roots)
-    return gains / ((np.maximum(sums, before) if variance == "floored" else sums) / df)
+    # Many coefficients leave residuals that alternate, and the hybrid alone would then be far too small.
+    return gains / (np.maximum(model.rows * hybrid_variances(null.residuals, roots), before) / df)

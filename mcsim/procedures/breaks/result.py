@@ -175,7 +175,7 @@ def break_test(
     with progress("Bootstrapping", options.draws * model.layout.most) as advance:
         analysis = BreakAnalysis(data.block()[0], model, options, stream, advance)
         fields = break_fields(data, analysis, seed)
-    return BreakTest(**fields, warnings=issue(caveats(analysis, data.names)))
+    return BreakTest(**fields, warnings=issue(caveats(analysis, data.names, data.row_name)))
 
 
 def model_for(data: EquationData, options: BreakOptions) -> BreakModel:
@@ -199,7 +199,6 @@ def break_fields(data: EquationData, analysis: BreakAnalysis, seed: int | None) 
             "a trend, a dummy, or a lag of another."
         )
     udmax = _test(f"UDmax: 0 against up to {analysis.most}", "no break", analysis.udmax)
-    following = {k: analysis.sequential(k) for k in numbers[1:-1]}
     dates, cointegration = {k: list(index[analysis.dates(k)]) for k in numbers}, analysis.cointegration
     by_tests = f"At the {100 * options.level:g}% level the {'bootstrap ' if options.draws else ''}tests find"
     return {
@@ -209,9 +208,8 @@ def break_fields(data: EquationData, analysis: BreakAnalysis, seed: int | None) 
         "supf": {k: _test(f"SupF: 0 against {k}", "no break", analysis.supf(k)) for k in numbers[1:]},
         "udmax": udmax,
         "sequential": {
-            k: _test(f"Sequential: {k} against {k + 1}", count_of(k, "break"), test)
-            for k, test in following.items()
-            if test
+            k: _test(f"Sequential: {k} against {k + 1}", count_of(k, "break"), step.test)
+            for k, step in analysis.steps.items()
         },
         "n_breaks": analysis.n_breaks,
         "break_dates": dates[analysis.n_breaks],

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
-from mcsim.data.frames import Data, aligned, as_series
+from mcsim.data.frames import Data, aligned, as_series, period_name
 
 MAX_REGRESSORS = 40
 TREND_NAMES = {
@@ -34,6 +34,9 @@ class EquationData:
     @property
     def names(self) -> list[str]:
         return [*self.y.columns, *self.x.columns]
+
+    def row_name(self, row: int) -> str:
+        return period_name(self.index[row])
 
     def block(self) -> Floats:
         """As a block of one sample, which is what the estimators take."""

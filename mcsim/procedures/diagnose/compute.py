@@ -13,10 +13,13 @@ from mcsim.procedures.breaks import cointegration as with_breaks
 from mcsim.procedures.breaks.compute import BreakAnalysis, Judged
 from mcsim.procedures.breaks.model import BreakModel
 from mcsim.procedures.breaks.options import Behaviour, BreakOptions
+from mcsim.procedures.breaks.premises import RowName, errors_of, of_the_count
 from mcsim.procedures.cointegration import compute as cointegration
 from mcsim.procedures.cointegration.options import CointegrationOptions
 from mcsim.procedures.common import premises
 from mcsim.procedures.common.premises import Caveat
+from mcsim.procedures.dols import compute as dols
+from mcsim.procedures.dols.options import DolsOptions
 from mcsim.procedures.unit_root import compute as unit_root
 from mcsim.procedures.unit_root.options import UnitRootTestOptions
 from mcsim.regression import diagnostics
@@ -30,7 +33,7 @@ STATIONARY_RISK = 0.01
 _USUAL_ROOT = 0.6
 # A longer sample would take long to bootstrap, and gives the tabulated tests enough power.
 _LONGEST_BOOTSTRAPPED = 1500
-_FEWEST_INDEPENDENT, _ROWS_PER_COEFFICIENT, _CLEAR_RATIO = 20, 30, 2.6
+_ROWS_PER_COEFFICIENT, _CLEAR_RATIO = 30, 2.6
 
 
 class Order(NamedTuple):
@@ -128,26 +131,29 @@ class Examination:
     def is_cointegrated(self) -> bool:
         return self.breaks.cointegration is not None and self.breaks.cointegration.pvalue <= self.level
 
-    @property
-    def detectable_root(self) -> float:
-        """The errors' autocorrelation at which the ADF ratio is expected to be just at its critical value."""
+    def detectable_root(self, breaks: int = 0) -> float:
+        """The errors' autocorrelation at which the ADF ratio of a relation with that many breaks is expected to be
+        just at its critical value."""
         if self.breaks.cointegration is None:
             return 0.0
-        n, squared = len(self.sample), self.breaks.cointegration.null.critical_value(self.level) ** 2
-        return float((n - squared) / (n + squared))
+        n, point = len(self.sample), self.breaks.cointegration.null.critical_value(self.level)
+        squared = (breaks + 1) * point**2
+        return max(float((n - squared) / (n + squared)), 0.0)
 
     @property
     def is_unrelated(self) -> bool:
-        """Whether y is stationary by itself, so that the residuals would be too with no relation at all."""
-        if not self.orders[0].is_stationary or self.orders[0].trend == "ct" or self.breaks.n_breaks:
+        """Whether y is stationary by itself, about a trend or a mean that may break, so that the residuals would be
+        too with no relation at all."""
+        y, *regressors = self.orders
+        if y.is_stationary and y.trend == "ct":
+            fit = dols.estimate(self.sample[np.newaxis], DolsOptions(trend="ct"))
+            ratios = (fit.coefficients / np.sqrt(np.diagonal(fit.covariances, axis1=1, axis2=2)))[:, 2:]
+        elif y.is_stationary or self.breaks.n_breaks:
+            ratios = (self.breaks.estimates.params / self.breaks.estimates.std_errors)[:, 1:]
+        else:
             return False
-        found = self.breaks.estimates
-        ratios = np.abs(found.params / found.std_errors)[0, 1:]
-        return all(
-            ratio < _CLEAR_RATIO
-            for ratio, order in zip(ratios, self.orders[1:], strict=True)
-            if not order.is_stationary
-        )
+        is_integrated = [not order.is_stationary for order in regressors]
+        return not (np.abs(ratios[:, is_integrated]) >= _CLEAR_RATIO).any()
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -156,11 +162,11 @@ class Examination:
         if all(order.is_stationary for order in self.orders[1:]):
             return "stationary"
         if not self.is_cointegrated:
-            return "no_cointegration" if self.detectable_root >= _USUAL_ROOT else "inconclusive"
-        if self.breaks.n_breaks:
-            return "breaks"
+            return "no_cointegration" if self.detectable_root() >= _USUAL_ROOT else "inconclusive"
         if self.is_unrelated:
             return "stationary"
+        if self.breaks.n_breaks:
+            return "breaks"
         # Cointegration that shows only with breaks which the tests do not confirm is neither.
         return "stable" if self.engle_granger.pvalue <= self.level else "inconclusive"
 
@@ -169,34 +175,32 @@ class Examination:
         """Whether the breaks and the coefficients mean anything."""
         return self.verdict in ("stable", "breaks", "stationary")
 
-    def caveats(self, names: list[str]) -> list[Caveat]:
+    def caveats(self, names: list[str], row_name: RowName = str) -> list[Caveat]:
         if not self.has_relation:
             return []
-        errors, (n, columns) = (
-            self.breaks.residuals(self.breaks.n_breaks)[np.newaxis, np.newaxis],
-            self.sample.shape,
-        )
+        errors, (n, columns) = errors_of(self.breaks), self.sample.shape
         y, *x = self.orders
         stationary = [name for name, order in zip(names[1:], x, strict=True) if order.is_stationary]
-        doubts = {
+        short = (
             f"The sample has fewer than {_ROWS_PER_COEFFICIENT} observations for each coefficient, so even large "
-            "breaks may be missed.": n < _ROWS_PER_COEFFICIENT * columns,
+            "breaks may be missed."
+        )
+        has_own_trend = y.trend == "ct" and self.behaviour != "drifting" and self.breaks.n_breaks > 0
+        own_trend = (
             f"There is a trend in {names[0]} and in no regressor, so the breaks may only stand in for it. Add a "
-            "regressor that trends, or take the trend out.": y.trend == "ct"
-            and self.behaviour != "drifting"
-            and self.breaks.n_breaks > 0,
+            "regressor that trends, or take the trend out."
+        )
+        mixed = (
             f"A unit root is rejected for {' and '.join(stationary)}. The tests allow for that, but such a "
-            "coefficient is not part of the long-run relation, and may be biased.": 0
-            < len(stationary)
-            < len(x),
-        }
+            "coefficient is not part of the long-run relation, and may be biased."
+        )
         tests = "The test for cointegration then rejects too often" + (
             "." if self.draws else ", and so do those for breaks."
         )
         return [
-            premises.persistent(
-                errors, _FEWEST_INDEPENDENT, "Breaks can then hardly be told from the errors' own wandering."
-            ),
+            *of_the_count(self.breaks, row_name),
             premises.volatility_shifts(diagnostics.whitened(errors), ["the errors"], tests),
-            *(Caveat(np.array([is_raised]), text) for text, is_raised in doubts.items()),
+            Caveat(np.array([n < _ROWS_PER_COEFFICIENT * columns]), short),
+            Caveat(np.array([has_own_trend]), own_trend),
+            Caveat(np.array([0 < len(stationary) < len(x)]), mixed),
         ]

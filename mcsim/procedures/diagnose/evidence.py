@@ -1,6 +1,6 @@
 """The findings behind a verdict, each with the call that repeats it, and the verdict in words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -65,16 +65,18 @@ def gather(examined: Examination, names: list[str], codes: list[str], seed: int 
     if not (examined.has_relation or examined.is_cointegrated):
         return found
     found.append(answer("Is there a break?", analysis.udmax, f"{call}.udmax"))
-    for breaks in range(1, min(analysis.n_breaks + 1, analysis.most)):
-        if further := analysis.sequential(breaks):
-            found.append(
-                answer(f"More than {count_of(breaks, 'break')}?", further, f"{call}.sequential[{breaks}]")
+    for breaks, step in analysis.steps.items() if analysis.n_breaks else ():
+        if breaks <= analysis.n_breaks:
+            further = answer(
+                f"More than {count_of(breaks, 'break')}?", step.test, f"{call}.sequential[{breaks}]"
             )
+            is_crowded = step.test.pvalue <= level and not step.is_confirmed
+            found.append(replace(further, finding="only within the trim") if is_crowded else further)
     return found
 
 
 def in_words(examined: Examination, names: list[str], breaks: BreakTest | None) -> str:
-    root, verdict, y = examined.detectable_root, examined.verdict, names[0]
+    verdict, y = examined.verdict, names[0]
     if verdict == "twice_integrated":
         smooth = " and ".join(
             name for name, order in zip(names, examined.orders, strict=True) if order.is_twice_integrated
@@ -103,8 +105,8 @@ def in_words(examined: Examination, names: list[str], breaks: BreakTest | None) 
         return (
             f"{opening} cointegration, even with up to three breaks.{alone} That does not rule it out: in "
             f"{len(examined.sample):,} observations, a relation whose errors have an autocorrelation above about "
-            f"{max(root, 0):.{2 if root < 0.98 else 4}f} is too persistent to detect. "
-            "Do not rely on a regression in levels."
+            f"{_root(examined, 0)} is too persistent to detect. If it has two large breaks, that figure is "
+            f"{_root(examined, 2)}. Do not rely on a regression in levels."
         )
     if verdict == "stable":
         return (
@@ -117,9 +119,11 @@ def in_words(examined: Examination, names: list[str], breaks: BreakTest | None) 
             "Gradual change would look like this too."
         )
     if not all(order.is_stationary for order in examined.orders[1:]):
+        shifting = ", about a mean that breaks" if breaks.n_breaks else ""
+        about = ", about a trend" if examined.orders[0].trend == "ct" else shifting
         return (
-            f"The premises fail. {y} is stationary by itself, and does not depend on the regressors that have unit "
-            "roots, so there is no long-run relation to test. Use their changes in their place."
+            f"The premises fail. {y} is stationary by itself{about}, and shows no clear dependence on the regressors "
+            "that have unit roots, so there is no long-run relation to test. Use their changes in their place."
         )
     doubt = (
         ""
@@ -130,6 +134,11 @@ def in_words(examined: Examination, names: list[str], breaks: BreakTest | None) 
         "The premises fail: no regressor has a unit root, so cointegration is not the question. As an ordinary "
         f"regression, it has {breaks._found()}.{doubt}"
     )
+
+
+def _root(examined: Examination, breaks: int) -> str:
+    root = examined.detectable_root(breaks)
+    return f"{root:.{2 if root < 0.98 else 4}f}"
 
 
 def _order_in_words(order: Order) -> str:

@@ -132,7 +132,7 @@ def diagnose(y: Data, x: Data, *, level: float = 0.05, rng: Seed = None) -> Diag
                 "dummy, or a lag of another."
             )
         fields = break_fields(data, examined.breaks, seed) if examined.has_relation else None
-    warnings = issue(examined.caveats(data.names))
+    warnings = issue(examined.caveats(data.names, data.row_name))
     breaks = None if fields is None else BreakTest(**fields, warnings=warnings)
     facts = {
         "Verdict": examined.verdict.replace("_", " "),
