@@ -85,23 +85,30 @@ def _hidden_break(analysis: BreakAnalysis) -> Caveat:
 
 def _crowded_break(analysis: BreakAnalysis, row_name: RowName) -> Caveat:
     """One that the search cannot place, since it would leave a regime shorter than the trim allows."""
-    chosen, model = analysis.n_breaks, analysis.model
-    edges, residuals = analysis.edges(chosen), analysis.residuals(chosen)
-    best = one_more(analysis.designs, edges[np.newaxis], residuals[np.newaxis], model, "fitted", trim=0)
-    # Over a few rows, errors that alternate do not cancel as they do in the long run.
-    variance = (residuals @ residuals - best.gains[0]) / model.rows
-    limit = _CROWDED_BREAK * _penalty(analysis)
-    is_large = best.ratios[0] > limit and best.gains[0] > limit * variance
-    is_raised = is_large and np.abs(edges - best.rows[0]).min() < model.layout.shortest
-    row = model.dynamics.first_row + int(best.rows[0])
-    step = analysis.steps.get(chosen) if chosen and analysis.options.choose == "sequential" else None
-    if not is_raised and step and step.test.pvalue <= analysis.options.level:
-        is_raised, row = True, step.row
+    chosen, options = analysis.n_breaks, analysis.options
+    # Of two close breaks, the second shows only once the first is in the model.
+    rows = [_crowded_row(analysis, breaks) for breaks in (chosen, chosen + 1) if breaks <= analysis.most]
+    step = analysis.steps.get(chosen) if chosen and options.choose == "sequential" else None
+    if step and step.test.pvalue <= options.level:
+        rows.append(step.row)
+    row = next((row for row in rows if row is not None), None)
     return Caveat(
-        np.array([is_raised]),
-        f"There seems to be a break or an outlier near {row_name(row)}, too close to another break or to an end of the "
-        "sample for the search to place it. The count and the dates may then be wrong. Use break_test with a smaller trim.",
+        np.array([row is not None]),
+        f"There seems to be a break or an outlier near {row_name(row or 0)}, too close to another break or to an end "
+        "of the sample for the search to place it. The count and the dates may then be wrong. Use break_test with a "
+        "smaller trim.",
     )
+
+
+def _crowded_row(analysis: BreakAnalysis, breaks: int) -> int | None:
+    """The best date for a break beyond that many, if it gains much and the trim rules it out."""
+    model, edges, residuals = analysis.model, analysis.edges(breaks), analysis.residuals(breaks)
+    found = one_more(analysis.designs, edges[np.newaxis], residuals[np.newaxis], model, "fitted", trim=0)
+    (ratio, row, gain), limit = (values[0] for values in found), _CROWDED_BREAK * _penalty(analysis)
+    # Over a few rows, errors that alternate do not cancel as they do in the long run.
+    is_large = ratio > limit and gain > limit * (residuals @ residuals - gain) / model.rows
+    is_crowded = np.abs(edges - row).min() < model.layout.shortest
+    return model.dynamics.first_row + int(row) if is_large and is_crowded else None
 
 
 def _uneven_spread(analysis: BreakAnalysis) -> Caveat:
