@@ -20,7 +20,7 @@ class Data:
     file: Annotated[
         str,
         Argument(
-            help="A CSV, Excel, Parquet or Stata file; - for standard input; or an example: danish, macro."
+            help="A CSV, Excel, Parquet, Stata or gretl file; - for standard input; or an example: danish, macro."
         ),
     ]
     start: Annotated[str | None, Option(help="First period, such as 1974Q1.", metavar="DATE")] = None
@@ -28,18 +28,33 @@ class Data:
     log: Annotated[
         list[str] | None, Option(help="Take this column's natural log. Repeatable.", metavar="COLUMN")
     ] = None
-    date: Annotated[str | None, Option(help="The column of dates, or 'none'.", metavar="COLUMN")] = None
+    date: Annotated[
+        str | None,
+        Option(help="The column of dates; 'none'; or 'excel' or 'stata' for day numbers.", metavar="COLUMN"),
+    ] = None
     dayfirst: Annotated[bool | None, Option("--dayfirst/--monthfirst", help="How to read 1/2/1974.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark: '.' or ','.", metavar="MARK")] = None
     sheet: Annotated[str | None, Option(help="The workbook's sheet.", metavar="NAME")] = None
     encoding: Annotated[
         str | None, Option(help="A text file's encoding, such as cp1250.", metavar="NAME")
     ] = None
+    frequency: Annotated[
+        str | None,
+        Option(help="The block to read, if the file has several: monthly, annual, ...", metavar="WORD"),
+    ] = None
+    series: Annotated[
+        list[str] | None,
+        Option(help="The column that names the series of a long file. Repeatable.", metavar="COLUMN"),
+    ] = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those that the reader takes."""
+        return {key: value for key, value in vars(self).items() if key not in ("file", "log")}
 
     def read(self, columns: Sequence[str] | None) -> "pd.DataFrame":
         """The columns in the order given, or all of them. One in logs is renamed log(NAME)."""
-        options = {key: value for key, value in vars(self).items() if key not in ("file", "log")}
-        frame = mcsim.read_data(self.file, columns=columns, **options)
+        frame = mcsim.read_data(self.file, columns=columns, **self.options)
         for name in dict.fromkeys(column_of(frame, name, "log") for name in self.log or ()):
             frame = _take_log(frame, name)
         return frame

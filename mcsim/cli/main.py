@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from mcsim.cli import data_commands, distribution_commands, study_commands
+from mcsim.cli import data_commands, distribution_commands, show_command, study_commands
 from mcsim.cli.console import say, watched
 from mcsim.core.errors import InputError, RunError
 from mcsim.core.version import __version__
@@ -24,7 +24,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-for module in (data_commands, study_commands, distribution_commands):
+for module in (show_command, data_commands, study_commands, distribution_commands):
     for name, command in module.COMMANDS.items():
         app.command(name, context_settings=getattr(command, "context", None))(command)
 

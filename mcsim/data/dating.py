@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from mcsim.core.errors import InputError, warn
+from mcsim.core.errors import InputError
+from mcsim.data.notes import note
 from mcsim.data.stamps import Stamp
 
 Times = NDArray[np.datetime64]
@@ -21,7 +22,7 @@ def times_of(stamps: Sequence[Stamp], dayfirst: bool | None, describe: Callable[
     years, parts, days, seconds, utc_offsets = fields
     years = _with_centuries(years)
     if len(years) > 2 and (forms == "part").all() and (parts == (years + 1) % 100).all():
-        warn(f"Fiscal years are labelled by their start: {years[0]}/{parts[0]:02} is {years[0]}.")
+        note(f"Fiscal years are labelled by their start: {years[0]}/{parts[0]:02} is {years[0]}.")
         forms[:], parts[:] = "year", 1
     lengths = np.ones(len(stamps), dtype=int)
     for form, months in MONTHS_IN.items():
@@ -31,7 +32,10 @@ def times_of(stamps: Sequence[Stamp], dayfirst: bool | None, describe: Callable[
     months = (parts - 1) * lengths + 1
     dates = _dates(years, months, days)
     # A time of day matters only when most days have several observations.
-    is_intraday = 3 * len(np.unique(372 * years + 31 * months + days)) <= 2 * len(days)
+    ordinals = 372 * years + 31 * months + days
+    is_intraday = seconds.any() and 3 * len(np.unique(ordinals)) <= 2 * len(
+        np.unique(86400 * ordinals + seconds)
+    )
     seconds = seconds - (utc_offsets if np.ptp(utc_offsets) else 0)
     milliseconds = np.round(1000 * seconds) if is_intraday else np.zeros(len(stamps))
     clock = milliseconds.astype("m8[ms]")
@@ -63,7 +67,7 @@ def _with_centuries(years: NDArray) -> NDArray:
         return np.where(years < 100, running + years[anchor] - running[anchor], years)
     latest = datetime.date.today().year + 10
     running += (latest - running.max()) // 100 * 100
-    warn(f"The years have two digits, and were read as {running.min()} to {running.max()}.")
+    note(f"The years have two digits, and were read as {running.min()} to {running.max()}.")
     return running
 
 

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 from mcsim.core.encodings import marked_encoding, unmarked_utf16
-from mcsim.core.errors import InputError, warn
+from mcsim.core.errors import InputError
+from mcsim.data.notes import note
 
 _CODE_PAGES = [
     *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 932, 936, 949, 950, 850)),
@@ -25,7 +26,7 @@ def decode(content: bytes, encoding: str | None, wanted: Sequence[str]) -> str:
             raise InputError(f"The file is not valid {known}. Save it again as UTF-8.", "encoding") from None
         _check_is_text(content[:_SAMPLE].decode("latin-1"))
         guess = _code_page(content[:_SAMPLE], wanted)
-        warn(f"The file is not UTF-8, and was read as {guess}. If names look wrong, set the encoding option.")
+        note(f"The file is not UTF-8, and was read as {guess}. If names look wrong, set the encoding option.")
         text = content.decode(guess, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     _check_is_text(text[:_SAMPLE])
@@ -53,5 +54,5 @@ def _check_is_text(sample: str) -> None:
         r'\s*(%PDF|\{\s*"|\[\s*[{\[]|<\?xml|<!doctype|<html|<table)', sample, re.IGNORECASE
     ):
         raise InputError(
-            "The file is not a table in a known format. Save it as CSV, Excel, Parquet or Stata."
+            "The file is not a table in a known format. Save it as CSV, Excel, Parquet, Stata or gretl."
         )

@@ -6,9 +6,10 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from mcsim.core.errors import InputError, warn
+from mcsim.core.errors import InputError
 from mcsim.data import limits
-from mcsim.data.layout import Row
+from mcsim.data.grid import Row
+from mcsim.data.notes import note
 from mcsim.data.numbers import is_number
 from mcsim.data.table import kind_of, spread
 
@@ -62,9 +63,17 @@ def _separator_of(lines: list[str]) -> str:
     if _is_one_column(lines, sample):
         return _ONE_COLUMN
     shares = {separator: _share_of_values(sample, separator) for separator in _SEPARATORS}
+    if any(shares[mark] and _splits_evenly(sample, mark) for mark in _SEPARATORS[:-1]):
+        shares[" "] = 0  # Rows that are mostly words may have more numbers among those than in their cells.
     best = max(shares.values())
     # Titles and footnotes split differently under each separator, so a near tie goes by precedence.
     return next(key for key, share in shares.items() if share >= 0.8 * best) if best else _ONE_COLUMN
+
+
+def _splits_evenly(sample: list[str], separator: str) -> bool:
+    """Whether the first line and nearly all the others have one number of cells, which is not small."""
+    widths = [len(cells) for cells in _each_line(sample, separator)]
+    return widths[0] > 3 and widths.count(widths[0]) >= 0.9 * len(widths)
 
 
 def _is_one_column(lines: list[str], sample: list[str]) -> bool:
@@ -77,7 +86,7 @@ def _is_one_column(lines: list[str], sample: list[str]) -> bool:
     if " " in lines[first].strip() and " " in lines[first - 1].strip():
         return False
     if "," in lines[first]:
-        warn(f"The file was read as one column, with numbers such as {lines[first].strip()}.")
+        note(f"The file was read as one column, with numbers such as {lines[first].strip()}.")
     return True
 
 
@@ -86,7 +95,7 @@ def _share_of_values(sample: list[str], separator: str) -> float:
     rows = [cells for cells in _each_line(sample, separator) if any(map(str.isdigit, "".join(cells)))]
     if 2 * sum(len(cells) > 1 for cells in rows) <= len(rows):
         return 0
-    kinds = [kind_of(cell.strip()) for cells in rows for cell in cells[:20]]
+    kinds = [kind_of(cell.strip()) for cells in rows for cell in cells[:40]]
     values = kinds.count("number") + kinds.count("date")
     return values / max(1, values + kinds.count("text"))
 

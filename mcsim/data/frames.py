@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
+from mcsim.data.arrow import from_arrow
 from mcsim.data.row_labels import check_labels, period_name
 
 # A series, or a table with a row for each period.
@@ -19,6 +20,7 @@ _COLLINEAR = 1e-7
 
 def as_frame(data: Any, name: str) -> pd.DataFrame:
     """`data` with text column names and finite values. Unnamed columns become x, or x1, x2 and so on."""
+    data = from_arrow(data, name)
     if isinstance(data, pd.Series):
         frame = data.to_frame(name if data.name is None else data.name)
     elif isinstance(data, pd.DataFrame):
@@ -65,8 +67,15 @@ def as_series(data: Any, name: str) -> pd.DataFrame:
 
 def aligned(**inputs: Any) -> list[pd.DataFrame]:
     """Each input as a frame, all on one index. Labelled inputs must agree on their labels."""
-    frames = {name: as_frame(data, name) for name, data in inputs.items()}
-    labelled = [name for name, data in inputs.items() if isinstance(data, pd.Series | pd.DataFrame)]
+    converted = {name: from_arrow(data, name) for name, data in inputs.items()}
+    frames = {name: as_frame(data, name) for name, data in converted.items()}
+    labelled = [name for name, data in converted.items() if isinstance(data, pd.Series | pd.DataFrame)]
+    # Only pandas has row labels that are not dates.
+    labelled = [
+        name
+        for name in labelled
+        if converted[name] is inputs[name] or not isinstance(frames[name].index, pd.RangeIndex)
+    ]
     first = (labelled or list(frames))[0]
     index = frames[first].index
     for name, frame in frames.items():

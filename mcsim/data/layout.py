@@ -1,116 +1,73 @@
-"""Where the header and the observations lie among a sheet's titles, units, totals and footnotes."""
+"""Where the tables lie among a sheet's titles, units, totals and footnotes."""
 
+import dataclasses
 import functools
-import itertools
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
 
 from mcsim.core.errors import InputError
-from mcsim.data.numbers import Cell, is_missing, is_number
-from mcsim.data.stamps import is_date, stamp_of, text_of
-from mcsim.data.table import (
-    CALENDAR_NAMES,
-    COUNTER_NAMES,
-    Table,
-    key_of,
-    kind_of,
-    kind_of_column,
-    listed,
-    quoted,
-    spread,
-)
+from mcsim.data.grid import TOP, NoTableError, Row, Shape
+from mcsim.data.header import header_of, is_spoilt
+from mcsim.data.numbers import is_number
+from mcsim.data.request import Request
+from mcsim.data.stacks import parts_of
+from mcsim.data.stamps import text_of
+from mcsim.data.table import Table, listed
+from mcsim.data.turned import turned_tables
 
-_TOP = 200
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|(in )?[%$€£].*|per ?cent.*|pct|units?|logs?|usd|eur|[mb]illions?.*|[-:=\s]+"
-)
 _SPLIT_NUMBER = re.compile(r"(^|,)-?\d{1,3},\d")
-_YEAR = re.compile(r"((?:1[5-9]|2[01])\d\d)(?:[01]\d(?:[0-3]\d)?)?(?:\.0)?")
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|mean|average|avg|median|min|max|std|count|gesamt)\b.*")
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[Cell]
-
-    def at(self, j: int) -> Cell:
-        return self.cells[j] if j < len(self.cells) else ""
-
-    @property
-    def filled(self) -> int:
-        return len(self.cells) - self.cells.count("")
-
-    @property
-    def label(self) -> str:
-        return f"row {self.line} ({quoted(next(cell for cell in self.cells if cell != ''))})"
-
-
-@dataclass(frozen=True)
-class _Shape:
-    """Which columns hold dates, and which hold numbers."""
-
-    dates: list[int]
-    numbers: list[int]
-
-    @classmethod
-    def of(cls, rows: list[Row]) -> "_Shape":
-        sample = spread(rows)
-        every = range(max(len(row.cells) for row in sample))
-        kinds = [kind_of_column(row.at(j) for row in sample) for j in every]
-        dates = [j for j in every if kinds[j] == "date"]
-        dates = [j for j in dates if 3 * sum(is_date(row.at(j)) for row in sample) > len(sample)]
-        middle = rows[len(rows) // 2 :][:20]
-        dates = dates or [j for j in every[:2] if _count_years([row.at(j) for row in middle])][:1]
-        return cls(dates, [j for j in every if kinds[j] == "number" and j not in dates])
-
-    def count(self, row: Row, kind: str) -> int:
-        return sum(kind_of(row.at(j)) == kind for j in spread(self.numbers))
-
-    def names_dates(self, row: Row) -> bool:
-        cells = [row.at(j) for j in self.dates] or row.cells
-        return any(key_of(text_of(cell)) in CALENDAR_NAMES for cell in cells)
-
-    def is_observation(self, row: Row) -> bool:
-        label = text_of(row.at(self.dates[0])) if self.dates else ""
-        if _is_period(label):
-            return True
-        if any(map(_is_label, row.cells[:_TOP])):
-            return False
-        numbers, texts = self.count(row, "number"), self.count(row, "text")
-        if self.dates:  # A mistyped date still marks an observation, so that it is refused and not dropped.
-            return label[:1].isdigit() and numbers > texts
-        return numbers >= max(texts, 1)
-
-
-def table_of(all_rows: list[Row], wanted: Sequence[str], separator: str | None = None) -> Table:
-    """The table in a sheet. The names of the `wanted` columns help to tell the header from its neighbours."""
+def tables_of(all_rows: list[Row], request: Request, separator: str | None = None) -> list[Table]:
+    """The tables in a sheet, from the top down."""
     rows = [row for row in all_rows if row.filled]
     if not rows:
-        raise InputError("The file is empty. Export the data again.")
-    shape = _Shape.of(rows)
-    if not shape.dates and (turned := _turned(rows)):
-        return turned
+        raise NoTableError("The file is empty. Export the data again.")
+    shape = Shape.of(rows)
+    if turned := turned_tables(rows, shape, request.series):
+        return [dataclasses.replace(table, separator=separator) for table in turned]
+    parts = parts_of(rows, shape)
+    if len(parts) == 1:
+        return [_table(rows, all_rows, shape, request.wanted, separator)]
+    tables = []
+    for part in parts:
+        # A short part may not show its own dates.
+        own = Shape.of(part.rows)
+        own = Shape(shape.dates, [j for j in own.numbers if j not in shape.dates]) if not own.dates else own
+        table = _table(part.rows, part.rows, own, request.wanted, separator)
+        tables.append(dataclasses.replace(table, heading=part.title, dated=own.dates[:1]))
+    return tables
+
+
+def _table(
+    rows: list[Row], all_rows: list[Row], shape: Shape, wanted: list[str], separator: str | None
+) -> Table:
+    """`all_rows` has the blank rows too. The `wanted` names help to tell the header from its neighbours."""
     first = _first_observation(rows, shape)
     last = _last_observation(rows, first, shape)
-    header = _header(rows[:first], shape, wanted)
-    if header and not shape.dates:
-        while rows[first - 1] is not header and _is_spoilt(rows[first - 1]):
-            first -= 1
     body = rows[first : last + 1]
-    if header and shape.count(header, "text"):  # Files joined end to end repeat it.
-        body = [row for row in body if row.cells != header.cells]
     if shape.dates:  # Headings and remarks between the observations.
-        body = [row for row in body if row.filled > 1 or re.search(r"^\d|\d$", _joined(row))]
-    elif all(len(row.cells) == 1 for row in body):  # In a single column, a blank row is a missing value.
-        body = [row for row in all_rows if body[0].line <= row.line <= body[-1].line]
+        body = [row for row in body if row.filled > 1 or re.search(r"^\d|\d$", row.text)]
+    # Files joined end to end repeat the header.
+    above = {tuple(row.cells) for row in rows[:first][-TOP:] if _has_names(row, shape)}
+    starts = {cells[0] for cells in above}
+    body = [row for row in body if row.at(0) not in starts or tuple(row.cells) not in above]
+    header = header_of(rows[:first], body, shape, wanted, separator)
+    if header and not shape.dates:
+        while rows[first - 1] is not header.row and is_spoilt(rows[first - 1]):
+            first -= 1
+            body.insert(0, rows[first])
+    if not shape.dates and all(len(row.cells) == 1 for row in body):  # A blank row is then a missing value.
+        body = [
+            row
+            for row in all_rows
+            if body[0].line <= row.line <= body[-1].line and tuple(row.cells) not in above
+        ]
 
-    names = _names(header, body) if header else []
+    names = list(header.names) if header else []
     notes = (
         [] if header else ["The file has no header, so its columns are called column1, column2 and so on."]
     )
-    beside = [row for row in rows[:first] if header and row.line > header.line] + rows[last + 1 :]
+    beside = [row for row in rows[:first] if header and row.line > header.row.line] + rows[last + 1 :]
     if skipped := [row.label for row in beside if shape.count(row, "number")]:
         notes.append(f"Left out as not being observations: {listed(skipped)}.")
     if not shape.dates and body[-1].line - body[0].line >= len(body):
@@ -119,21 +76,16 @@ def table_of(all_rows: list[Row], wanted: Sequence[str], separator: str | None =
         notes += _check_widths(body, len(names), separator)
     names += [""] * (max(len(row.cells) for row in body) - len(names))
     column = functools.cache(lambda j: [row.at(j) for row in body])
-    return Table(names, [row.line for row in body], column, separator, notes)
+    return Table(
+        names, [row.line for row in body], column, separator, notes, header.aliases if header else []
+    )
 
 
-def _is_period(cell: Cell) -> bool:
-    return is_date(cell) or bool(_YEAR.fullmatch(text_of(cell)))
+def _has_names(row: Row, shape: Shape) -> bool:
+    return not is_spoilt(row) and (shape.count(row, "text") > 0 or shape.names_dates(row))
 
 
-def _count_years(cells: list[Cell]) -> bool:
-    """Whether the cells are mostly years, perhaps with a month run on, that follow one another."""
-    years = [int(match[1]) for cell in cells if (match := _YEAR.fullmatch(text_of(cell)))]
-    steps = {later - earlier for earlier, later in itertools.pairwise(years)}
-    return len(years) > max(2, 0.7 * len(cells)) and (steps <= {0, 1} or steps <= {0, -1})
-
-
-def _last_observation(rows: list[Row], first: int, shape: _Shape) -> int:
+def _last_observation(rows: list[Row], first: int, shape: Shape) -> int:
     """The last row with numbers, and any dated rows without them that follow on."""
     with_numbers = (i for i in range(len(rows) - 1, first, -1) if shape.count(rows[i], "number"))
     last = next((i for i in with_numbers if shape.is_observation(rows[i])), first)
@@ -146,11 +98,7 @@ def _last_observation(rows: list[Row], first: int, shape: _Shape) -> int:
     return last
 
 
-def _joined(row: Row) -> str:
-    return "".join(map(text_of, row.cells))
-
-
-def _first_observation(rows: list[Row], shape: _Shape) -> int:
+def _first_observation(rows: list[Row], shape: Shape) -> int:
     first, widest = None, 0
     for i, row in enumerate(rows):
         if shape.is_observation(row):
@@ -163,10 +111,10 @@ def _first_observation(rows: list[Row], shape: _Shape) -> int:
             )
             if is_header:
                 first, widest = None, 0  # What came before was a title that looked like data.
-        if first is not None and i > first + _TOP:
+        if first is not None and i > first + TOP:
             break
     if first is None or not shape.numbers:
-        raise InputError("The file has no rows of numbers. Give a table with one row for each period.")
+        raise NoTableError("The file has no rows of numbers. Give a table with one row for each period.")
     if not shape.dates and first + 1 < len(rows):
         top = [text_of(rows[first].at(j)) for j in shape.numbers if rows[first].at(j) != ""]
         is_numbered = len(top) > 1 and top == [str(j) for j in range(len(top))]  # As pandas names columns.
@@ -174,59 +122,6 @@ def _first_observation(rows: list[Row], shape: _Shape) -> int:
         if not is_named and (is_numbered or shape.count(rows[first], "text")):
             return first + 1
     return first
-
-
-def _header(above: list[Row], shape: _Shape, wanted: Sequence[str]) -> Row | None:
-    """Of the rows above the observations, the one that best tells the columns apart."""
-    wanted_keys = set(map(key_of, wanted))
-
-    def merit(row: Row) -> tuple[int, ...]:
-        keys = [key_of(text_of(cell)) for cell in row.cells]
-        keys[0] = keys[0] or "index"  # An index column has no name.
-        names = {keys[j] for j in shape.numbers if j < len(keys) and keys[j] and not _UNIT.fullmatch(keys[j])}
-        blanks_below = above[-1].line - row.line - sum(other.line > row.line for other in above)
-        hits = len(wanted_keys.intersection(keys))
-        return hits, len(names), shape.names_dates(row), -blanks_below, shape.count(row, "text"), row.filled
-
-    if len(shape.dates) + len(shape.numbers) > 1:
-        candidates = [row for row in above[-_TOP:] if len(row.cells) > 1 or row is above[-1]]
-    else:
-        candidates = [row for row in above[-_TOP:] if not _is_spoilt(row)]
-    # Of rows with equal merit the first is usually the header, with units and other details below it. With
-    # only two rows, or no dates, the first is more likely a title, so the last is taken.
-    if len(candidates) == 2 or not shape.dates:
-        candidates.reverse()
-    return max(candidates, key=merit, default=None)
-
-
-def _is_label(cell: Cell) -> bool:
-    """Whether the cell marks its row as a header or as a total."""
-    word = key_of(cell) if isinstance(cell, str) and cell[:1].isalpha() else ""
-    return word in CALENDAR_NAMES or bool(_TOTAL.fullmatch(word))
-
-
-def _is_spoilt(row: Row) -> bool:
-    """Whether a row is one missing or mistyped value, and so neither a name nor a title."""
-    text = _joined(row).casefold()
-    return len(row.cells) == 1 and (is_missing(text) or bool(re.search(r"\d[.,]\d|^-?inf$", text)))
-
-
-def _names(header: Row, body: list[Row]) -> list[str]:
-    names = [" ".join(text_of(cell).split()) for cell in header.cells]
-    if names[0] == "#" and len(names) > len(body[0].cells):
-        del names[0]
-    names[0] = names[0].removeprefix("# ")
-    return ["", *names] if _has_row_labels(body, names) else names
-
-
-def _has_row_labels(body: list[Row], names: list[str]) -> bool:
-    """Whether the rows start with a label that has no name over it, as R writes them."""
-    if any(len(row.cells) != len(names) + 1 for row in body) or not any(row.cells[-1] for row in body):
-        return False
-    labels, name = [text_of(row.at(0)) for row in body], key_of(names[0])
-    if labels[0] in ("0", "1") and labels[-1] == str(int(labels[0]) + len(body) - 1):
-        return name not in COUNTER_NAMES
-    return name not in CALENDAR_NAMES and len(set(labels)) == len(labels) and not is_number(labels[0])
 
 
 def _check_widths(body: list[Row], width: int, separator: str) -> list[str]:
@@ -246,20 +141,3 @@ def _check_widths(body: list[Row], width: int, separator: str) -> list[str]:
         if is_short:
             short.append(row.label)
     return [f"Too few cells in {listed(short)}: the last columns were taken as missing."] if short else []
-
-
-def _turned(rows: list[Row]) -> Table | None:
-    """The table of a sheet whose periods run across the top, with a series in each row."""
-    for i, top in enumerate(rows[:20]):
-        across = [j for j, cell in enumerate(top.cells) if _is_period(cell)]
-        if len(across) < max(8, 0.7 * top.filled) or across[0] == 0:
-            continue
-        years = [stamp.year for j in across if (stamp := stamp_of(top.cells[j]))]
-        series = [row for row in rows[i + 1 :] if any(is_number(row.at(j)) for j in across)]
-        if series and years in (sorted(years), sorted(years, reverse=True)) and len(series) < len(across):
-            stub = max(range(across[0]), key=lambda j: len({row.at(j) for row in series}))
-            names = ["date", *(text_of(row.at(stub)) for row in series)]
-            columns = [[row.at(j) for j in across] for row in (top, *series)]
-            note = "The periods run across the sheet, so it was turned: row numbers count its columns."
-            return Table(names, [j + 1 for j in across], columns.__getitem__, notes=[note])
-    return None

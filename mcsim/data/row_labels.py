@@ -4,17 +4,17 @@ What the labels prove is refused. What they only suggest is warned of.
 """
 
 import re
-import warnings
 
 import numpy as np
 import pandas as pd
 
-from mcsim.core.errors import InputError, McsimWarning, warn
+from mcsim.core.errors import InputError, warn
 from mcsim.data.dating import Times, times_of
+from mcsim.data.notes import held_notes
+from mcsim.data.number_dates import spelt_as_dates
 from mcsim.data.spacing import gaps_in, is_working_days, missing_times
 from mcsim.data.stamps import Stamp, stamp_of
 from mcsim.data.table import CALENDAR_NAMES, DATE_NAMES, MONTH_NAMES, QUARTER_NAMES, YEAR_NAMES, key_of
-from mcsim.data.timeline import spelt_as_dates
 
 _FIRST_YEAR, _LAST_YEAR = 1500, 2200
 # Labels that come round within so many rows are seasons, such as the names of months.
@@ -111,7 +111,7 @@ def _from_text(texts: list[str]) -> pd.Index | None:
         stamps.append(stamp)
     try:
         # What a file's reader assumes, such as the century, does not bear on the order.
-        with warnings.catch_warnings(action="ignore", category=McsimWarning):
+        with held_notes():
             return pd.DatetimeIndex(times_of(stamps, None, str))
     except InputError:
         return None

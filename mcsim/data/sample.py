@@ -9,9 +9,35 @@ from numpy.typing import NDArray
 
 from mcsim.core.errors import InputError
 from mcsim.data.dating import MONTHS_IN, times_of
+from mcsim.data.notes import note
+from mcsim.data.request import Request
+from mcsim.data.spacing import Rows, in_order
 from mcsim.data.stamps import stamp_of
+from mcsim.data.timeline import Timeline
 
 _INSTANT = np.timedelta64(1, "ms")
+
+
+def sample_rows(timeline: Timeline, request: Request) -> Rows:
+    """The rows from `start` to `end`, oldest first."""
+    index, rows = timeline.index, in_order(timeline.index)
+    if request.start is None and request.end is None:
+        return rows
+    clock = index if timeline.clock is None else timeline.clock
+    if timeline.clock is not None:
+        note(
+            "The clocks change within the file. start and end follow its clock, but the rows are labelled in UTC."
+        )
+    inside = np.ones(len(index), dtype=bool)
+    if request.start is not None:
+        inside &= side_of(clock, request.start, "start", request.dayfirst) >= 0
+    if request.end is not None:
+        inside &= side_of(clock, request.end, "end", request.dayfirst) <= 0
+    if not inside.any():
+        span = f"{clock[rows[0]]} to {clock[rows[-1]]}"
+        raise InputError(f"No observation lies between start and end. The data run from {span}.")
+    first, last = np.flatnonzero(inside[rows])[[0, -1]]  # An hour that comes twice must leave no hole.
+    return rows[first : last + 1]
 
 
 def side_of(index: pd.Index, date: Any, key: str, dayfirst: bool | None = None) -> NDArray[np.int_]:

@@ -1,10 +1,12 @@
 """The bytes behind a path, an example's name, an open file or standard input."""
 
+import contextlib
 import gzip
 import io
 import os
 import sys
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,7 +16,7 @@ from mcsim.data import limits
 Source = str | os.PathLike[str] | IO[Any]
 
 EXAMPLES = {"danish": "danish", "macro": "macro", "danish_data": "danish", "macrodata": "macro"}
-_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xls", ".xlsx", ".ods", ".parquet", ".dta", ".gz"}
+SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xls", ".xlsx", ".xlsb", ".ods", ".parquet", ".dta", ".gdt"}
 
 
 def content_of(source: Source) -> bytes:
@@ -30,6 +32,24 @@ def content_of(source: Source) -> bytes:
         except (OSError, EOFError, zlib.error):
             raise InputError("The compressed file is damaged. Download or save it again.") from None
     return content
+
+
+@contextlib.contextmanager
+def opening(kind: str) -> Iterator[None]:
+    """Refuse a file that a library cannot open. Each has errors of its own, and Rust's are no `Exception`."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except MemoryError:
+        raise InputError(
+            f"The {kind} is too large for the memory. Save only the part that you need."
+        ) from None
+    except BaseException as error:
+        raise InputError(
+            f"The file cannot be opened as a {kind} ({error}). It may be damaged or locked: save the data "
+            "again, as CSV if need be."
+        ) from None
 
 
 def _standard_input() -> bytes:
@@ -54,7 +74,9 @@ def _file(path: Path) -> bytes:
 def _alternatives(path: Path) -> str:
     if path.parts[0] in ("http:", "https:"):
         return "Download it first, and give its path."
-    nearby = [file.name for file in path.parent.glob("*") if file.suffix.lower() in _SUFFIXES]
+    nearby = [
+        file.name for file in path.parent.glob("*") if file.suffix.lower() in {*SUFFIXES, ".gz", ".zip"}
+    ]
     return suggest(path.name, [*dict.fromkeys(EXAMPLES.values()), *sorted(nearby)])
 
 

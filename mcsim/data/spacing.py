@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mcsim.core.errors import InputError, warn
+from mcsim.core.errors import InputError
 from mcsim.data.dating import MONTHS_IN, Times
+from mcsim.data.notes import note
 
 Rows = NDArray[np.intp]
 
@@ -29,14 +30,26 @@ def index_of(times: Times, form: str) -> pd.Index:
     return pd.PeriodIndex.from_ordinals(months // length, freq=freq)
 
 
+def frequency_of(index: pd.Index) -> str:
+    """The word for the usual step."""
+    if not isinstance(index, pd.PeriodIndex):
+        return "intraday" if isinstance(index, pd.DatetimeIndex) else "undated"
+    unit, step = index.freqstr[0], _usual(np.diff(np.unique(index.asi8)), 1)
+    if unit == "D":
+        return "weekly" if step >= 5 else "daily"
+    return (
+        "semiannual" if (unit, step) == ("Q", 2) else {"Y": "annual", "Q": "quarterly", "M": "monthly"}[unit]
+    )
+
+
 def in_order(index: pd.Index) -> Rows:
     """The rows from oldest to newest."""
     if index.is_monotonic_increasing:
         return np.arange(len(index))
     if index.is_monotonic_decreasing:
-        warn("The file runs from newest to oldest, so its rows were reversed.")
+        note("The file runs from newest to oldest, so its rows were reversed.")
     else:
-        warn("The rows were not in order of time, and were sorted.")
+        note("The rows were not in order of time, and were sorted.")
     return np.argsort(_ticks(index), kind="stable")
 
 
@@ -60,11 +73,11 @@ def check_spacing(index: pd.Index, line_of: Callable[[int], int]) -> None:
     usual = _usual(steps, 1)
     if isinstance(index, pd.DatetimeIndex):
         if (steps != usual).any():
-            warn("The times are not evenly spaced. The observations were taken as consecutive.")
+            note("The times are not evenly spaced. The observations were taken as consecutive.")
         return
     gaps = gaps_in(index)
     if is_working_days(index) and not gaps.any() and (skipped := _skipped_working_days(index)).any():
-        warn(
+        note(
             f"Working days without data were taken as holidays: {skipped.sum():,} in all, the first "
             f"after {index[np.flatnonzero(skipped)[0]]}."
         )

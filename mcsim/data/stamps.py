@@ -59,6 +59,7 @@ _SPELLINGS = [
         ("day", r"YYYY~N~DD\.?"),
         ("either", "N~DD~YY"),
         ("part", r"YYYY(?:~|:|,)N"),
+        ("part", r"YYYY ?\( ?N\)"),
         ("quarter", "YY_Q_N"),
         ("month", "YYYY_m_N"),
         ("year", "(?:yr)?YYYY(?:年|a1?)?"),
@@ -81,6 +82,8 @@ _SPELLINGS = [
         ("week", "YYYY_wN"),
     )
 ]
+# A code or a flag after a period, as in 1960 [YR1960] and 2024 (p).
+_TAIL = re.compile(r"(?<=\d)\s*(\[[a-z\d]+\]|\([a-z]\)|[pre*])$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _CLOCK = re.compile(
     r"[t\s](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?([ap]m)?\s?(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?)?$"
@@ -112,7 +115,8 @@ def stamp_of(cell: Cell) -> Stamp | None:
             seconds, utc_offset = _time(clock) if clock else (0, 0)
             day = int(fields.get("day", 1))
             return Stamp(form, year, part=number, day=day, seconds=seconds, utc_offset=utc_offset)
-    return None
+    tail = _TAIL.search(text)
+    return stamp_of(text[: tail.start()]) if tail else None
 
 
 def _monday(year: int, week: int) -> Stamp | None:

@@ -4,11 +4,12 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TypeVar
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import NamedTuple, TypeVar
 
 from mcsim.core.errors import InputError, suggest
+from mcsim.data.flags import split_flag
 from mcsim.data.numbers import Cell, is_missing, is_number
 from mcsim.data.stamps import is_date
 
@@ -22,11 +23,21 @@ COUNTER_NAMES = {"", "t", "time", "period", "obs", "observation", "index", "row"
 CALENDAR_NAMES = YEAR_NAMES | DATE_NAMES | MONTH_NAMES | QUARTER_NAMES | {"day", "time", "period", "obs"}
 
 
+class Aliases(NamedTuple):
+    """What else a column answers to, in order of precedence."""
+
+    full: list[str]
+    last_row: list[str]
+    codes: list[str]
+
+
 @dataclass(frozen=True)
 class Table:
     """`lines` holds each observation's row number in the file, and `column(j)` the cells of column j.
 
-    `notes` are held back until the table is chosen, since a workbook offers several.
+    `notes` are held back until the table is chosen, since a workbook offers several. `dated` has the
+    column of dates, if the layout has shown it. `epoch` is the program
+    whose day numbers the format would hold. `cell_line(j, i)` is a cell's row, if the columns differ in that.
     """
 
     names: list[str]
@@ -34,6 +45,12 @@ class Table:
     column: Callable[[int], Sequence[Cell]]
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
+    aliases: list[Aliases] = field(default_factory=list)
+    dated: Sequence[int] = ()
+    heading: str = ""
+    epoch: str | None = None
+    is_turned: bool = False
+    cell_line: Callable[[int, int], int] | None = None
 
     @cached_property
     def keys(self) -> list[str]:
@@ -46,14 +63,44 @@ class Table:
     def title(self, j: int) -> str:
         return self.names[j] or f"column{j + 1}"
 
+    def with_rows(self, rows: list[int]) -> "Table":
+        @cache
+        def column(j: int) -> list[Cell]:
+            cells = self.column(j)
+            return [cells[i] for i in rows]
+
+        return replace(self, lines=[self.lines[i] for i in rows], column=column)
+
+    @cached_property
+    def _look_ups(self) -> list[dict[str, list[int]]]:
+        """Which columns answer to a key: by their titles, and then by each kind of alias."""
+        titles = [[self.title(j)] for j in range(len(self.names))]
+        look_ups = []
+        for level in (titles, *zip(*self.aliases, strict=True)):
+            columns: dict[str, list[int]] = {}
+            for j, names in enumerate(level):
+                for key in {key_of(name) for name in names if name}:
+                    columns.setdefault(key, []).append(j)
+            look_ups.append(columns)
+        return look_ups
+
+    def matches(self, name: str) -> list[int]:
+        """The columns of this name; failing that, those that differ only in letter case or spacing."""
+        found = next((columns[key_of(name)] for columns in self._look_ups if key_of(name) in columns), [])
+        found = [j for j in found if self.title(j) == name.strip()] or found
+        # A column of flags may share the name of its series.
+        return [j for j in found if self.kinds[j] == "number"] or found
+
     def find(self, name: str) -> int:
-        """The column of this name; failing that, the one that differs only in letter case or spacing."""
-        titles = [self.title(j) for j in range(len(self.names))]
-        found = [j for j, title in enumerate(titles) if title == name.strip()]
-        found = found or [j for j, title in enumerate(titles) if key_of(title) == key_of(name)]
+        found = self.matches(name)
         if not found:
-            series = [title for title, kind in zip(titles, self.kinds, strict=True) if kind == "number"]
-            raise InputError(f"There is no column {name!r}. {suggest(name, series)}")
+            series = [self.title(j) for j, kind in enumerate(self.kinds) if kind == "number"]
+            holding = [title for title in series if f" {key_of(name)} " in f" {key_of(title)} "]
+            hint = f"It is part of {listed(list(map(repr, holding)))}." if holding else suggest(name, series)
+            raise InputError(f"There is no column {name!r}. {hint}")
+        titles = [self.title(j) for j in found]
+        if len(found) > 1 and len(set(map(key_of, titles))) == len(found):
+            raise InputError(f"{name!r} may be any of {listed(list(map(repr, titles)))}. Give the full name.")
         if len(found) > 1:
             raise InputError(
                 f"Columns {found[0] + 1} and {found[1] + 1} are both called {name!r}. Rename one."
@@ -72,6 +119,9 @@ def kind_of(cell: Cell) -> str:
         return "missing"
     if is_number(cell):
         return "number"
+    value, flag = split_flag(cell)
+    if flag:
+        return kind_of(value)
     return "date" if is_date(cell) else "text"
 
 
@@ -83,7 +133,7 @@ def kind_of_column(cells: Iterable[Cell]) -> str:
         return "number"
     for sample in (spread(filled), filled):
         counts = Counter(kind_of(cell) for cell in sample if not is_missing(cell))
-        if counts:
+        if counts.total() > counts["missing"]:
             return max(("number", "date", "text"), key=lambda kind: counts[kind])
     return "missing"
 

@@ -31,3 +31,17 @@ def read(tmp_path):
         return frame
 
     return read
+
+
+@pytest.fixture
+def walks():
+    """Made-up series over any periods. Each call gives new numbers."""
+    rng = np.random.default_rng(2)
+
+    def walks(start, count, freq, names=("a", "b")):
+        values = (50 + rng.normal(size=(count, len(names))).cumsum(axis=0)).round(2)
+        return pd.DataFrame(
+            values, pd.period_range(start, periods=count, freq=freq, name="date"), list(names)
+        )
+
+    return walks

@@ -103,3 +103,25 @@ def test_columns_without_numbers_are_left_out_with_a_note(read, truth):
 def test_series_that_never_overlap(read):
     with pytest.raises(InputError, match="'x' ends before column 'y' begins"):
         read("date,x,y\n1974Q1,1,\n1974Q2,2,\n1974Q3,,5\n1974Q4,,6\n")
+
+
+@pytest.mark.parametrize("flag", [" p", "p", " bep", " (r)", "[e]", " E", "ᵖ"])
+def test_a_flag_after_a_number_is_dropped_with_a_note(read, truth, flag):
+    assert_frame_equal(
+        read(spoilt(truth, 10, f"{truth.iloc[10, 0]}{flag}"), "flags after the numbers"), truth
+    )
+    assert read(column(*(f"{x},5{flag}" for x in range(3))), "(3)")["x"].tolist() == [0.5, 1.5, 2.5]
+
+
+@pytest.mark.parametrize("suffix", ["b", " bn", " m", "K", " M", " B", " k", " (m)", " mn"])
+def test_a_multiplier_is_no_flag(read, truth, suffix):
+    with pytest.raises(InputError, match="which is not a number"):
+        read(spoilt(truth, 10, f"3.9{suffix}"))
+
+
+@pytest.mark.parametrize("name", ["FF_FLAG", "FF", ""])
+def test_flags_in_a_column_of_their_own(read, truth, name):
+    flagged = truth.copy()
+    flagged.insert(1, name, [""] * 27 + ["b", "p", "p"], allow_duplicates=True)
+    assert_frame_equal(read(flagged.to_csv(), "Left out"), truth)
+    assert_frame_equal(read(flagged.to_csv(), columns="FF"), truth[["FF"]])

@@ -1,0 +1,207 @@
+"""The columns' names, from one row above the observations or from several."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mcsim.data.grid import TOP, Row, Shape, is_period
+from mcsim.data.numbers import is_missing, is_number
+from mcsim.data.stamps import text_of
+from mcsim.data.table import CALENDAR_NAMES, COUNTER_NAMES, Aliases, key_of
+
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|(in )?[%$€£].*|per ?cent.*|pct|units?|logs?|usd|eur|[mb]illions?.*|[-:=\s]+"
+)
+_FILLER = re.compile(r"Unnamed: \d+(_level_\d+)?|[-=_]{2,}")
+
+
+class Header(NamedTuple):
+    """`row` is the one that best tells the columns apart, and `rows` are all that went into the names."""
+
+    row: Row
+    rows: list[Row]
+    names: list[str]
+    aliases: list[Aliases]
+
+
+def header_of(
+    above: list[Row], body: list[Row], shape: Shape, wanted: Sequence[str], separator: str | None
+) -> Header | None:
+    """The header among the rows `above` the observations, of which `body` has the first."""
+    if separator == " " and above and _has_row_labels(body, _cells(above[-1]), separator):
+        return _of_one_row(above[-1], body, separator)
+    main = _main_row(above, shape, wanted if separator == " " else ())
+    if main is None:
+        return None
+    if separator == " ":  # Spaces do not keep the words of several rows under one another.
+        return _of_one_row(main, body, separator)
+    band = _band(above, main, shape)
+    # A name that was asked for may show that the header stands elsewhere, apart from these rows.
+    if not any(_hits(row, wanted) for row in band):
+        asked = _main_row(above, shape, wanted)
+        if asked and _hits(asked, wanted) and _is_full(asked, shape):
+            main, band = asked, _band(above, asked, shape)
+    if len(band) == 1 or _has_row_labels(body, _cells(main), separator):
+        return _of_one_row(main, body, separator)
+    return _of_several_rows(band, main, shape)
+
+
+def is_spoilt(row: Row) -> bool:
+    """Whether a row is one missing or mistyped value, and so neither a name nor a title."""
+    text = row.text.casefold()
+    return len(row.cells) == 1 and (is_missing(text) or bool(re.search(r"\d[.,]\d|^-?inf$", text)))
+
+
+def _hits(row: Row, wanted: Sequence[str]) -> int:
+    return len(set(map(key_of, wanted)).intersection(map(key_of, _cells(row)))) if wanted else 0
+
+
+def _main_row(above: list[Row], shape: Shape, wanted: Sequence[str]) -> Row | None:
+    def merit(row: Row) -> tuple[int, ...]:
+        keys = [key_of(text_of(cell)) for cell in row.cells]
+        keys[0] = keys[0] or "index"  # An index column has no name.
+        names = {keys[j] for j in shape.numbers if j < len(keys) and keys[j] and not _UNIT.fullmatch(keys[j])}
+        blanks_below = above[-1].line - row.line - sum(other.line > row.line for other in above)
+        hits = _hits(row, wanted)
+        return hits, len(names), shape.names_dates(row), -blanks_below, shape.count(row, "text"), row.filled
+
+    if len(shape.dates) + len(shape.numbers) > 1:
+        candidates = [row for row in above[-TOP:] if len(row.cells) > 1 or row is above[-1]]
+    else:
+        candidates = [row for row in above[-TOP:] if not is_spoilt(row)]
+    # Of rows with equal merit the first is usually the header, with units and other details below it. With
+    # only two rows, or no dates, the first is more likely a title, so the last is taken.
+    if len(candidates) == 2 or not shape.dates:
+        candidates.reverse()
+    return max(candidates, key=merit, default=None)
+
+
+def _band(above: list[Row], main: Row, shape: Shape) -> list[Row]:
+    """The main row and those that adjoin it, up to a title or a blank row, and down to the observations."""
+
+    def belongs(row: Row) -> bool:
+        is_detail = row.at(0) != "" and not any(row.cells[2:])  # A title, or a line such as "Source, FRED".
+        if _is_full(row, shape):
+            return len(row.cells) > 1
+        return shape.names_dates(row) or (shape.count(row, "text") > 0 and not is_detail)
+
+    first = at = above.index(main)
+    while first > 0 and above[first - 1].line == above[first].line - 1 and belongs(above[first - 1]):
+        first -= 1
+    return [*above[first:at], main, *filter(belongs, above[at + 1 :])]
+
+
+def _is_full(row: Row, shape: Shape) -> bool:
+    """Whether the row has a cell over every series. An index column has none."""
+    return all(row.at(j) != "" for j in shape.numbers if j > 0 or len(shape.numbers) == 1)
+
+
+def _cells(row: Row) -> list[str]:
+    return [" ".join(text_of(cell).split()) for cell in row.cells]
+
+
+def _of_one_row(row: Row, body: list[Row], separator: str | None) -> Header:
+    names = _cells(row)
+    if names[0] == "#" and len(names) > len(body[0].cells):
+        del names[0]
+    names[0] = names[0].removeprefix("# ")
+    return Header(row, [row], ["", *names] if _has_row_labels(body, names, separator) else names, [])
+
+
+def _has_row_labels(body: list[Row], names: list[str], separator: str | None) -> bool:
+    """Whether the rows start with a label that has no name over it, as R writes them."""
+    if any(len(row.cells) != len(names) + 1 for row in body) or not any(row.cells[-1] for row in body):
+        return False
+    labels, name = [text_of(row.at(0)) for row in body], key_of(names[0])
+    next_cells = [text_of(row.at(1)) for row in body[:20]]
+    is_time_next = all(is_period(re.sub(r"[.,]\d+$", "", cell)) or is_period(cell) for cell in next_cells)
+    if labels[0] in ("0", "1") and labels[-1] == str(int(labels[0]) + len(body) - 1):
+        return name not in COUNTER_NAMES or is_time_next or next_cells == labels[:20]
+    if len(set(labels)) < len(labels):
+        return False
+    if not is_number(labels[0]):
+        return name not in CALENDAR_NAMES
+    # Between commas, the extra cell may be the decimals of a number that was split in two.
+    rises = all(label.isdecimal() for label in labels) and labels == sorted(labels, key=int)
+    return rises and separator != "," and (is_time_next or name not in CALENDAR_NAMES | COUNTER_NAMES)
+
+
+def _of_several_rows(band: list[Row], main: Row, shape: Shape) -> Header:
+    width = max(len(row.cells) for row in band)
+    series = [j for j in shape.numbers if 0 < j < width or (j == 0 and main.at(0) != "")]
+    grid = [[_word(row, j) for j in range(width)] for row in band]
+    grid[0][0] = grid[0][0].removeprefix("# ")
+    at = band.index(main)
+    plain = grid[at]
+    worded = [i for i, cells in enumerate(grid) if i == at or any(_is_name(cells[j]) for j in series)]
+    last = _last_words([grid[i] for i in worded])
+    full = _joined(_with_groups_spread(grid, series))
+
+    # Rows such as a description and a code each hold whole names. Other rows hold only pieces of them.
+    def holds_names(i: int) -> bool:
+        is_labelled = 0 not in shape.numbers and band[i].at(0) != ""
+        return (i == at or _is_full(band[i], shape)) and (is_labelled or i in (worded[0], worded[-1]))
+
+    whole = [grid[i] for i in range(len(band)) if holds_names(i)]
+    ends = {key_of(last[j]) for j in series if key_of(last[j]) != key_of(plain[j])}
+    is_enough = holds_names(at) and _are_distinct([plain[j] for j in series])
+    if is_enough and (shape.names_dates(main) or not ends.intersection(key_of(plain[j]) for j in series)):
+        names = list(plain)
+    else:
+        names = list(full)
+    for j in set(range(width)) - set(series):  # Dates take the word that says so, in whichever row it stands.
+        words = [word for word in (plain[j], last[j]) if key_of(word) in CALENDAR_NAMES]
+        if j in shape.dates:
+            words += [cells[j] for cells in grid if key_of(cells[j]) in CALENDAR_NAMES] + [plain[j]]
+        names[j] = words[0] if words else names[j]
+    without_units, lowest = _joined([grid[i] for i in worded]), _last_words(grid)
+    aliases = [
+        Aliases([full[j], without_units[j]], [last[j], lowest[j]], [cells[j] for cells in whole])
+        for j in range(width)
+    ]
+    return Header(main, band, names, aliases)
+
+
+def _word(row: Row, j: int) -> str:
+    word = " ".join(text_of(row.at(j)).split())
+    return "" if _FILLER.fullmatch(word) else word
+
+
+def _is_name(word: str) -> bool:
+    return word != "" and not is_number(word) and not _UNIT.fullmatch(key_of(word))
+
+
+def _are_distinct(names: list[str]) -> bool:
+    return all(names) and len(set(names)) == len(names)
+
+
+def _joined(grid: list[list[str]]) -> list[str]:
+    return [" ".join(filter(None, words)) for words in zip(*grid, strict=True)]
+
+
+def _last_words(grid: list[list[str]]) -> list[str]:
+    return [next(filter(None, reversed(words)), "") for words in zip(*grid, strict=True)]
+
+
+def _with_groups_spread(grid: list[list[str]], series: list[int]) -> list[list[str]]:
+    """A group's name, which stands over its first column alone, carried on to the others.
+
+    A blank may also be only a blank, so this is done where the names below start again under each group.
+    """
+    spread = [list(cells) for cells in grid]
+    for i, cells in enumerate(grid[:-1]):
+        below = _joined(grid[i + 1 :])
+        starts = [j for j in series if cells[j]]
+        if not starts:
+            continue
+        before = {below[j] for j in series if j < starts[0]}
+        groups = [
+            [below[j] for j in series if a <= j < b] for a, b in itertools.pairwise([*starts, len(cells)])
+        ]
+        names = [name for group in groups for name in group]
+        recurs = len(set(names)) < len(names)
+        if recurs and not before.intersection(names) and all(map(_are_distinct, groups)):
+            for j in range(starts[0] + 1, len(cells)):
+                spread[i][j] = cells[j] or (spread[i][j - 1] if below[j] else "")
+    return spread

@@ -1,0 +1,138 @@
+"""Sheets whose periods run across the top, with a series in each row."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mcsim.core.errors import InputError, suggest
+from mcsim.data.grid import TOP, Row, Shape, is_period
+from mcsim.data.naming import enough_to_tell_apart, joined_names
+from mcsim.data.numbers import Cell
+from mcsim.data.stamps import is_date, text_of
+from mcsim.data.table import Aliases, Table, key_of, kind_of, kind_of_column, listed, spread
+
+_SURELY_ENOUGH = 8
+_TURNED = "The periods run across the sheet, so it was turned: row numbers count its columns."
+
+
+class _Top(NamedTuple):
+    """A row of periods. `periods` maps columns to them, and the series begin at position `below`."""
+
+    at: int
+    below: int
+    periods: dict[int, Cell]
+
+
+def turned_tables(rows: list[Row], shape: Shape, series: Sequence[str]) -> list[Table]:
+    """A table for each row of periods, or none if the periods run down. `series` names the rows."""
+    down = [shape.date_of(row) for row in spread(rows)]
+    if shape.dates and 2 * len(set(filter(is_period, down))) > max(4, sum(map(is_period, down))):
+        return []
+    first = next((top for i in range(len(rows))[:TOP] if (top := _top_at(rows, i))), None)
+    if first is None or (shape.dates and len(first.periods) < _SURELY_ENOUGH):
+        return []
+    column, tops = min(first.periods), [first]
+    for i in range(first.below, len(rows)):
+        is_apart = rows[i].line > rows[i - 1].line + 1 or rows[i - 1].filled == 1
+        is_like = is_apart or rows[i].at(0) == rows[first.at].at(0)
+        if is_like and is_period(rows[i].at(column)) and (top := _top_at(rows, i)):
+            tops.append(top)
+    ends = [top.at for top in tops[1:]] + [len(rows)]
+    tables = [_table(rows, top, end, series) for top, end in zip(tops, ends, strict=True)]
+    return [table for table in tables if table]
+
+
+def _top_at(rows: list[Row], i: int) -> _Top | None:
+    row = rows[i]
+    periods = {j: cell for j, cell in enumerate(row.cells) if cell != "" and is_period(cell)}
+    if not periods or 0 in periods or i + 1 == len(rows):
+        return None
+    if parts := _with_parts(periods, rows[i + 1]):
+        return _Top(i, i + 2, parts)
+    after = [cell for cell in row.cells[min(periods) :] if cell != ""]
+    if len(periods) < max(3, 0.7 * len(after)) or not _are_in_sequence(list(periods.values())):
+        return None
+    # A cell between the periods that is none is kept, to be refused, unless it is a word such as "Total".
+    inside = range(min(periods), max(periods) + 1)
+    return _Top(i, i + 1, {j: row.at(j) for j in inside if j in periods or text_of(row.at(j))[:1].isdigit()})
+
+
+def _with_parts(years: dict[int, Cell], below: Row) -> dict[int, Cell] | None:
+    """Years joined to the quarters or months in the row below. A year may stand over its first alone."""
+    year, periods = "", {}
+    columns = [j for j in range(min(years), len(below.cells)) if below.cells[j] != ""]
+    for j in columns:
+        year, part = text_of(years.get(j, year)), text_of(below.cells[j])
+        is_part = 1 <= int(part) <= 12 if part.isdecimal() else kind_of(part) == "text"
+        if is_part and is_date(f"{year} {part}"):
+            periods[j] = f"{year} {part}"
+    is_finer = len(periods) > len(set(years.values())) and len(set(periods.values())) == len(periods)
+    return dict(periods) if is_finer and len(periods) >= max(3, 0.7 * len(columns)) else None
+
+
+def _are_in_sequence(cells: list[Cell]) -> bool:
+    """Numbers may be observations that only look like years, so they must advance as years do."""
+    if any(map(is_date, cells)):
+        return len(set(cells)) > 2
+    years = [int(text_of(cell)[:4]) for cell in cells]
+    steps = [abs(later - earlier) for earlier, later in itertools.pairwise(years)]
+    is_regular = 2 * max(steps.count(0) + steps.count(1), steps.count(steps[0])) > len(steps)
+    return is_regular and len(set(cells)) > 2 and years in (sorted(years), sorted(years, reverse=True))
+
+
+def _table(rows: list[Row], top: _Top, end: int, series: Sequence[str]) -> Table | None:
+    across, below = list(top.periods), rows[top.below : end]
+    has_numbers = [any(kind_of(row.at(j)) == "number" for j in across) for row in below]
+    body = [row for row, has in zip(below, has_numbers, strict=True) if has]
+    if not body:
+        return None
+    stubs = _stubs(rows[top.at : top.below], body, across[0])
+    is_named = any(kind_of_column(cells) == "text" for _, cells in stubs)
+    if not is_named and (len(body) >= len(across) or len(across) < _SURELY_ENOUGH):
+        return None
+    keys = _naming_columns(stubs, series)
+    names = ["date", *joined_names(keys)]
+    aliases = [Aliases([], [], [cells[i] for _, cells in stubs]) for i in range(len(body))]
+    notes = [_TURNED]
+    empty = [row for row, has in zip(below, has_numbers, strict=True) if not has and row.line < body[-1].line]
+    if empty := [row for row in empty if row.filled > 1]:
+        notes.append(f"Left out as not holding numbers: {listed([row.label for row in empty])}.")
+    columns = [list(top.periods.values()), *([row.at(j) for j in across] for row in body)]
+    title = rows[top.at - 1].text if top.at and rows[top.at - 1].filled == 1 else ""
+    return Table(
+        names,
+        [j + 1 for j in across],
+        columns.__getitem__,
+        notes=notes,
+        aliases=[Aliases([], [], []), *aliases],
+        heading=title,
+        is_turned=True,
+    )
+
+
+def _stubs(header: list[Row], body: list[Row], count: int) -> list[tuple[str, list[str]]]:
+    """The name and the cells of each column to the left of the periods.
+
+    One column may hold several codes between commas, under as many names. Each code then counts as well.
+    """
+    stubs = []
+    for j in range(count):
+        name = next((text_of(row.at(j)) for row in header if row.at(j) != ""), f"column{j + 1}")
+        cells = [" ".join(text_of(row.at(j)).split()) for row in body]
+        stubs.append((name, cells))
+        names = re.sub(r"\\.*", "", name).split(",")
+        if len(names) > 1 and all(cell.count(",") == len(names) - 1 for cell in cells):
+            stubs += [(piece, [cell.split(",")[k] for cell in cells]) for k, piece in enumerate(names)]
+    return stubs
+
+
+def _naming_columns(stubs: list[tuple[str, list[str]]], series: Sequence[str]) -> list[list[str]]:
+    if not series:
+        return [stubs[j][1] for j in enough_to_tell_apart([cells for _, cells in stubs])]
+    by_name = {key_of(name): cells for name, cells in reversed(stubs)}
+    for name in series:
+        if key_of(name) not in by_name:
+            choices = suggest(name, [name for name, _ in stubs])
+            raise InputError(f"There is no column {name!r} to name the series. {choices}", "series")
+    return [by_name[key_of(name)] for name in series]

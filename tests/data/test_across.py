@@ -1,0 +1,86 @@
+"""Files whose periods run across the top."""
+
+import numpy as np
+import pytest
+from pandas.testing import assert_frame_equal
+
+from mcsim import InputError
+from tests.data.books import BOOKS, as_csv
+
+TURNED = "was turned"
+
+
+def across(frame, spelling="%Y"):
+    top = ["Country", "Code", "Indicator", *frame.index.strftime(spelling), ""]
+    return [top, *([name, name[-2:].upper(), "Output", *frame[name], ""] for name in frame)]
+
+
+@pytest.mark.parametrize("count", [1, 3, 90])
+@pytest.mark.parametrize("periods", [5, 25])
+@pytest.mark.parametrize("spelling", ["%Y", "%Y [YR%Y]", "YR%Y"])
+def test_any_number_of_series(read, walks, count, periods, spelling):
+    frame = walks("1970", periods, "Y", [f"Land {chr(97 + i // 26)}{chr(97 + i % 26)}" for i in range(count)])
+    sheet = [["Source", "Us", ""], [], ["Updated", "2020-01-15", ""], [], *across(frame, spelling)]
+    text = as_csv({"": [*sheet, [], ["From our database"], ["Last updated: 01/15/2020"]]})
+    assert_frame_equal(read(text, TURNED), frame)
+    assert np.array_equal(read(text, TURNED, columns="AA"), frame[["Land aa"]])
+    assert read(text, TURNED, series="code").columns[0] == "AA"
+
+
+@pytest.mark.parametrize("save", BOOKS)
+def test_in_a_workbook(read, walks, save):
+    frame = walks("1970", 12, "Q", ["North", "South west"])
+    assert_frame_equal(read(save({"Data": across(frame, "%YQ%q")}), TURNED), frame)
+
+
+def test_rows_that_need_two_names(read, walks):
+    frame = walks("1970", 10, "Y", ["DE gdp", "DE cpi", "FR gdp", "FR cpi"])
+    sheet = [["Country", "Series", *frame.index], *([*name.split(), *frame[name]] for name in frame)]
+    assert_frame_equal(read(as_csv({"": sheet}), TURNED), frame)
+
+
+def test_empty_years_and_empty_rows(read, walks):
+    frame = walks("1970", 12, "Y", ["North", "Void", "South west"])
+    gappy = frame.astype(object).assign(Void="..")
+    gappy.iloc[[0, -1]] = ".."
+    assert_frame_equal(read(as_csv({"": across(gappy)}), "row 3 ('Void')"), frame.iloc[1:-1, [0, 2]])
+
+
+@pytest.mark.parametrize("is_merged", [True, False])
+def test_years_above_their_quarters(read, walks, is_merged):
+    frame = walks("1970", 40, "Q")
+    years = ["" if is_merged and period.quarter > 1 else period.year for period in frame.index]
+    sheet = [["", *years], ["", *frame.index.strftime("Q%q")], *([name, *frame[name]] for name in frame)]
+    assert_frame_equal(read(as_csv({"": sheet}), TURNED), frame)
+
+
+def test_several_frequencies_and_several_tables(read, walks):
+    years, quarters, later = walks("1970", 3, "Y"), walks("1970", 12, "Q"), walks("1970", 12, "Q")
+    sheet = [
+        ["Series", *years.index, *quarters.index],
+        *([name, *years[name], *quarters[name]] for name in years),
+    ]
+    text = as_csv({"": sheet}) + "\nRevised\n" + later.T.to_csv()
+    assert_frame_equal(read(text, "several blocks"), quarters)
+    assert_frame_equal(read(text, TURNED, frequency="annual"), years)
+    assert_frame_equal(read(text, TURNED, frequency="quarterly 2"), later)
+
+
+def test_codes_between_commas_and_flags(read, walks):
+    frame = walks("1970", 12, "Y", ["A,DE", "A,FR"])
+    cells = frame.map("{} ".format)
+    cells.iloc[0], cells.iloc[-1] = ": c", cells.iloc[-1] + "ep"
+    text = cells.T.to_csv(sep="\t", index_label="freq,geo\\TIME_PERIOD")
+    assert_frame_equal(read(text, "dropped: 'c' (1), 'ep' (1)"), frame.iloc[1:])
+    assert list(read(text, TURNED, series="geo")) == ["DE", "FR"]
+    assert np.array_equal(read(text, TURNED, columns="FR"), frame.iloc[1:, [1]])
+
+
+def test_a_mistyped_period_is_refused(read, walks):
+    with pytest.raises(InputError, match="'19x5' is not a date"):
+        read(walks("1970", 12, "Y").T.to_csv().replace("1975", "19x5"))
+
+
+def test_vintages_across_do_not_turn_dates_that_run_down(read, walks):
+    frame = walks("1970", 30, "Q", [str(year) for year in range(1990, 2000)])
+    assert_frame_equal(read(frame.to_csv()), frame)

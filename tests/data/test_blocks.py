@@ -1,0 +1,153 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+from mcsim import InputError
+from tests.data.books import BOOKS, as_csv, as_xlsx, zipped
+
+
+def rows(frame, spelling, header=True):
+    body = [[period.strftime(spelling), *values] for period, *values in frame.itertuples()]
+    body = [[int(date) if date.isdecimal() else date, *values] for date, *values in body]
+    return [["", *frame], *body] if header else body
+
+
+@pytest.fixture
+def months(walks):
+    return walks("1991-01", 36, "M")
+
+
+@pytest.fixture
+def years(walks):
+    return walks("1991", 3, "Y")
+
+
+@pytest.mark.parametrize("save", [as_csv, *BOOKS])
+def test_months_above_years(read, months, years, save):
+    sheet = [
+        ["Returns"],
+        [],
+        *rows(months, "%Y%m"),
+        [],
+        ["By year"],
+        *rows(years, "%Y"),
+        [],
+        ["Copyright 2024"],
+    ]
+    content = save({"Data": sheet})
+    assert_frame_equal(read(content, "For 'annual' (By year, 1991 to 1993"), months)
+    assert_frame_equal(read(content, "several blocks", start=1991, end=1993), months)
+    assert_frame_equal(read(content, frequency="annual"), years)
+    assert_frame_equal(read(content, frequency="Monthly"), months)
+
+
+@pytest.mark.parametrize("spelling", ["%Y%m", "%Y-%m", "%Y %b", "%YM%m"])
+@pytest.mark.parametrize("between", [[], [[]], [["Other figures"]], [["", "a", "b"]]])
+@pytest.mark.parametrize("order", [1, -1])
+def test_however_the_blocks_are_parted(read, months, years, spelling, between, order):
+    first, second = [rows(months, spelling, False), rows(years, "%Y", False)][::order]
+    text = as_csv({"": [["", "a", "b"], *first, *between, *second]})
+    assert_frame_equal(read(text, "several blocks"), months)
+    assert_frame_equal(read(text, frequency="annual"), years)
+    assert np.array_equal(read(text, "several blocks", date="none")[["a", "b"]], months)
+
+
+def test_frequencies_that_follow_on_or_alternate_are_not_joined(read, walks):
+    years, quarters = walks("1960", 30, "Y"), walks("1990", 3, "Q")
+    text = as_csv({"": rows(years, "%Y") + rows(quarters, "%Y Q%q", False)})
+    assert_frame_equal(read(text, "several blocks"), quarters)
+    assert_frame_equal(read(text, frequency="annual"), years)
+    quarters = walks("1960", 120, "Q")
+    mixed = sorted(rows(years, "%Y", False) + rows(quarters, "%YQ%q", False), key=lambda row: str(row[0]))
+    assert_frame_equal(read("date,a,b\n" + as_csv({"": mixed}), "several blocks"), quarters)
+
+
+@pytest.mark.parametrize("separator", ", ")
+def test_two_blocks_of_one_frequency(read, walks, months, years, separator):
+    equal = walks("1991-01", 36, "M")
+    parts = {
+        "Value weighted": rows(months, "%Y%m"),
+        "Equal weighted": rows(equal, "%Y%m"),
+        "Years": rows(years, "%Y"),
+    }
+    sheet = [row for title, part in parts.items() for row in [[], [title], *part]]
+    text = as_csv({"": sheet}).replace(",", separator)
+    assert_frame_equal(read(text, "'monthly 2' (Equal weighted"), months)
+    assert_frame_equal(read(text, "'monthly 2'", frequency="monthly"), months)
+    assert_frame_equal(read(text, frequency="monthly 2"), equal)
+    assert_frame_equal(read(text, frequency="annual"), years)
+
+
+@pytest.mark.parametrize("between", ["\n", "France,,\n", "date,a,b\n"])
+def test_dates_that_start_again_open_a_block(read, walks, months, between):
+    other = walks("1991-01", 36, "M")
+    text = months.to_csv() + between + other.to_csv(header=False)
+    assert_frame_equal(read(text, "several blocks"), months)
+    assert_frame_equal(read(text, frequency="monthly 2"), other)
+
+
+def test_a_new_title_opens_a_block_but_a_new_page_does_not(read, months):
+    early, late = months.iloc[:20], months.iloc[20:]
+    assert_frame_equal(
+        read(f"Old basis\n{early.to_csv()}\nNew basis\n{late.to_csv()}", "several blocks"), early
+    )
+    for title in ("Rates", "Rates (continued)"):
+        assert_frame_equal(read(f"Rates\n{early.to_csv()}\n{title}\n{late.to_csv()}"), months)
+
+
+def test_the_columns_choose_their_block(read, walks, months):
+    other = walks("1980", 5, "Y", "cde")
+    for text in (f"{months.to_csv()}\n{other.to_csv()}", f"{other.to_csv()}\n{months.to_csv()}"):
+        assert_frame_equal(read(text, "several blocks", columns=["c", "e"]), other[["c", "e"]])
+        assert_frame_equal(read(text, "several blocks"), months)
+
+
+def test_dates_in_several_spellings_are_one_block(read, months):
+    labels = [
+        period.strftime("%Y-%m-01" if i % 12 == 5 else "%b %Y") for i, period in enumerate(months.index)
+    ]
+    assert_frame_equal(read(months.set_axis(labels).to_csv(index_label="date")), months)
+
+
+def test_a_fault_in_one_block_does_not_hand_over_another(read, months, years):
+    text = as_csv({"": [*rows(months, "%Y-%m"), [], *rows(years, "%Y")]}).replace("1992-04", "1992-14")
+    with pytest.raises(InputError, match="'1992-14' is not a date"):
+        read(text)
+
+
+def test_a_frequency_that_the_file_lacks_is_refused(read, months):
+    assert_frame_equal(read(months.to_csv(), frequency="monthly"), months)
+    with pytest.raises(InputError, match=r"no annual block.* It has 'monthly'"):
+        read(months.to_csv(), frequency="annual")
+    with pytest.raises(InputError, match="Did you mean 'monthly'"):
+        read(months.to_csv(), frequency="montly")
+
+
+def test_the_frequency_chooses_among_sheets(read, walks, months):
+    years = walks("1960", 20, "Y")
+    content = as_xlsx({"M": rows(months, "%Y-%m"), "A": rows(years, "%Y")})
+    assert_frame_equal(read(content, frequency="annual"), years)
+
+
+def test_the_files_of_a_zip_archive_are_its_sheets(read, months, years):
+    files = {
+        "about.txt": "Made up.",
+        "years.csv": years.to_csv(),
+        "months.CSV": months.to_csv(),
+        "a.pdf": "%PDF",
+    }
+    assert_frame_equal(read(zipped(files)), months)
+    assert_frame_equal(read(zipped(files), sheet="years.csv"), years)
+    with pytest.raises(InputError, match="no sheet of data"):
+        read(zipped({"a.pdf": "%PDF"}))
+
+
+def test_series_side_by_side_are_read_only_with_their_own_dates(read, walks):
+    left, right = walks("1990", 12, "Q", "a"), walks("1995", 12, "Q", "b")
+    text = pd.concat([left.reset_index(), right.reset_index(names="date2")], axis=1).to_csv(index=False)
+    with pytest.raises(InputError, match="choose one with the date option"):
+        read(text)
+    assert_frame_equal(read(text, "beside other dates: 'a'", date="date2"), right)
+    with pytest.raises(InputError, match="'b' stands beside other dates"):
+        read(text, date="date", columns="b")
