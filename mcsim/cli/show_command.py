@@ -21,8 +21,11 @@ def _show(
 
     data = Data(**given)
     overview = overview_of(data.file, Request.of(columns=column or None, **data.options))
-    titles = ("Column", "From", "First value", "To", "Last value", "Gaps")
-    print(_aligned(overview.facts), _aligned([titles, *overview.columns]), sep="\n\n")
+    titles = ("Column", "From", "First value", "To", "Last value", "Gaps", "Also called")
+    width = len(titles) if any(each.aliases for each in overview.columns) else len(titles) - 1
+    print(_aligned(overview.facts))
+    if overview.columns:
+        print("", _aligned([row[:width] for row in (titles, *overview.columns)]), sep="\n")
     if overview.problems:
         print("", *(f"Problem: {problem}" for problem in overview.problems), sep="\n")
 

@@ -29,12 +29,16 @@ class Block:
     """
 
     sheet: str
+    lines: tuple[int, int]
     table: Table
     timeline: Timeline
-    frequency: str
     notes: list[str]
     refusal: InputError | None = None
     name: str = ""
+
+    @cached_property
+    def frequency(self) -> str:
+        return self.timeline.frequency or frequency_of(self.timeline.index)
 
     @cached_property
     def series(self) -> list[int]:
@@ -44,7 +48,7 @@ class Block:
     @property
     def description(self) -> str:
         index, heading = self.timeline.index, self.table.heading
-        lines = f"{'columns' if self.table.is_turned else 'rows'} {min(self.table.lines)} to {max(self.table.lines)}"
+        lines = f"{'columns' if self.table.is_turned else 'rows'} {self.lines[0]} to {self.lines[1]}"
         span = "" if frequency_of(index) == "undated" else f"{index.min()} to {index.max()}"
         return ", ".join(filter(None, [heading[:70], span, lines]))
 
@@ -89,24 +93,18 @@ def _dated(sheet: str, table: Table, notes: list[str], request: Request) -> Iter
         with held_notes() as on_dates:
             timelines = timelines_of(table, request)
     except InputError as refusal:
-        yield Block(sheet, table, Timeline(pd.RangeIndex(len(table.lines)), set()), "undated", notes, refusal)
+        numbered = Timeline(pd.RangeIndex(len(table.lines)), set())
+        yield Block(sheet, (table.lines[0], table.lines[-1]), table, numbered, notes, refusal)
         return
     for timeline in timelines:
         part = table if timeline.rows is None else table.with_rows(timeline.rows.tolist())
-        problem = None
+        lines, problem = (part.lines[0], part.lines[-1]), None
         with held_notes() as on_series:
             try:
                 part, timeline = widened(part, timeline, request.series)
             except InputError as refusal:
                 problem = refusal
-        yield Block(
-            sheet,
-            part,
-            timeline,
-            timeline.frequency or frequency_of(timeline.index),
-            [*notes, *on_dates, *on_series],
-            problem,
-        )
+        yield Block(sheet, lines, part, timeline, [*notes, *on_dates, *on_series], problem)
 
 
 def chosen_block(blocks: list[Block], request: Request) -> Block:

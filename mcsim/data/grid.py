@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,7 +19,13 @@ _DECIMAL_YEAR = re.compile(r"(?:1[5-9]|2[01])\d\d(?:[.,]\d+)?")
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|mean|average|avg|median|min|max|std|count|gesamt)\b.*")
 
 
-class NoTableError(InputError):
+class LayoutError(InputError):
+    """A sheet's rows make no table. `rows` are the first of them, for the user to look at."""
+
+    rows: "Sequence[Row]" = ()
+
+
+class NoTableError(LayoutError):
     """A sheet holds no data, as a cover sheet does not."""
 
 
@@ -56,6 +63,7 @@ class Shape:
         kinds = [kind_of_column(row.at(j) for row in sample) for j in every]
         dates = [j for j in every if kinds[j] == "date"]
         dates = [j for j in dates if 3 * sum(is_date(row.at(j)) for row in sample) > len(sample)]
+        dates = dates or [j for j in every[:1] if _are_years_and_parts([row.at(j) for row in sample])]
         dates = dates or _columns_of_years(rows, kinds)[:1]
         return cls(dates, [j for j in every if kinds[j] == "number" and j not in dates])
 
@@ -85,6 +93,11 @@ def is_period(cell: Cell) -> bool:
     return is_date(cell) or bool(_YEAR.fullmatch(text_of(cell)))
 
 
+def _are_years_and_parts(cells: list[Cell]) -> bool:
+    """Whether plain years, which are numbers, stand in one column with quarters or months."""
+    return sum(map(is_date, cells)) > 2 and sum(map(is_period, cells)) > 0.7 * len(cells)
+
+
 def _columns_of_years(rows: list[Row], kinds: list[str]) -> list[int]:
     """The columns whose dates are written as numbers."""
     middle = rows[len(rows) // 2 :][:20]
@@ -94,9 +107,15 @@ def _columns_of_years(rows: list[Row], kinds: list[str]) -> list[int]:
         return leading
     dated = [j for j in numeric[:TOP] if _are_periods([row.at(j) for row in spread(rows)])]
     # In a file of short blocks, the middle rows may be titles or may span two blocks.
-    if 0 in dated and _count_years([re.sub(r"[.,]\d+$", "", text_of(row.at(0))) for row in rows[:TOP]], 0.8):
+    top = [text_of(row.at(0)) for row in rows[:TOP]]
+    if (
+        0 in dated
+        and 3 * len(set(top)) > len(top)
+        and _count_years([re.sub(r"[.,]\d+$", "", cell) for cell in top], 0.8)
+    ):
         return [0]
-    return [j for j in dated if any(key_of(text_of(row.at(j))) in CALENDAR_NAMES for row in rows[:TOP])]
+    # The lowest such name counts, since a line such as "Year, 2024" may stand above the header.
+    return [j for row in reversed(rows[:TOP]) for j in dated if key_of(text_of(row.at(j))) in CALENDAR_NAMES]
 
 
 def _are_periods(cells: list[Cell]) -> bool:

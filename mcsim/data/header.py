@@ -13,14 +13,16 @@ from mcsim.data.table import CALENDAR_NAMES, COUNTER_NAMES, Aliases, key_of
 _UNIT = re.compile(
     r"[(\[].*[)\]]|(in )?[%$€£].*|per ?cent.*|pct|units?|logs?|usd|eur|[mb]illions?.*|[-:=\s]+"
 )
+_MEASURE = re.compile(
+    r"((index|rate|points?|dollars?|euros?|pounds?|usd|eur|gbp|[mb]n?|sa|nsa|\d{4} ?= ?100)[, ]*)+"
+)
 _FILLER = re.compile(r"Unnamed: \d+(_level_\d+)?|[-=_]{2,}")
 
 
 class Header(NamedTuple):
-    """`row` is the one that best tells the columns apart, and `rows` are all that went into the names."""
+    """`row` is the one that best tells the columns apart."""
 
     row: Row
-    rows: list[Row]
     names: list[str]
     aliases: list[Aliases]
 
@@ -29,13 +31,12 @@ def header_of(
     above: list[Row], body: list[Row], shape: Shape, wanted: Sequence[str], separator: str | None
 ) -> Header | None:
     """The header among the rows `above` the observations, of which `body` has the first."""
-    if separator == " " and above and _has_row_labels(body, _cells(above[-1]), separator):
-        return _of_one_row(above[-1], body, separator)
     main = _main_row(above, shape, wanted if separator == " " else ())
     if main is None:
         return None
     if separator == " ":  # Spaces do not keep the words of several rows under one another.
-        return _of_one_row(main, body, separator)
+        is_last = _is_short_header(above, body, shape) and _hits(above[-1], wanted) >= _hits(main, wanted)
+        return _of_one_row(above[-1] if is_last else main, body, separator)
     band = _band(above, main, shape)
     # A name that was asked for may show that the header stands elsewhere, apart from these rows.
     if not any(_hits(row, wanted) for row in band):
@@ -53,6 +54,13 @@ def is_spoilt(row: Row) -> bool:
     return len(row.cells) == 1 and (is_missing(text) or bool(re.search(r"\d[.,]\d|^-?inf$", text)))
 
 
+def _is_short_header(above: list[Row], body: list[Row], shape: Shape) -> bool:
+    """Whether the last row names all but the rows' labels. A title above it may well have more words."""
+    names = _cells(above[-1])
+    is_outdone = any(len(row.cells) == len(names) + 1 and shape.names_dates(row) for row in above[-TOP:])
+    return _has_row_labels(body, names, " ") and _are_names(names) and not is_outdone
+
+
 def _hits(row: Row, wanted: Sequence[str]) -> int:
     return len(set(map(key_of, wanted)).intersection(map(key_of, _cells(row)))) if wanted else 0
 
@@ -62,9 +70,19 @@ def _main_row(above: list[Row], shape: Shape, wanted: Sequence[str]) -> Row | No
         keys = [key_of(text_of(cell)) for cell in row.cells]
         keys[0] = keys[0] or "index"  # An index column has no name.
         names = {keys[j] for j in shape.numbers if j < len(keys) and keys[j] and not _UNIT.fullmatch(keys[j])}
+        if 0 in shape.dates and keys[0].rstrip(":") in ("unit", "units"):
+            names.clear()
         blanks_below = above[-1].line - row.line - sum(other.line > row.line for other in above)
         hits = _hits(row, wanted)
-        return hits, len(names), shape.names_dates(row), -blanks_below, shape.count(row, "text"), row.filled
+        is_detail = row.filled == 2 and is_period(row.at(1))  # Such as "Year, 2024".
+        return (
+            hits,
+            len(names),
+            shape.names_dates(row) and not is_detail,
+            -blanks_below,
+            shape.count(row, "text"),
+            row.filled,
+        )
 
     if len(shape.dates) + len(shape.numbers) > 1:
         candidates = [row for row in above[-TOP:] if len(row.cells) > 1 or row is above[-1]]
@@ -83,7 +101,7 @@ def _band(above: list[Row], main: Row, shape: Shape) -> list[Row]:
     def belongs(row: Row) -> bool:
         is_detail = row.at(0) != "" and not any(row.cells[2:])  # A title, or a line such as "Source, FRED".
         if _is_full(row, shape):
-            return len(row.cells) > 1
+            return row.filled > 1 or not is_detail
         return shape.names_dates(row) or (shape.count(row, "text") > 0 and not is_detail)
 
     first = at = above.index(main)
@@ -106,7 +124,7 @@ def _of_one_row(row: Row, body: list[Row], separator: str | None) -> Header:
     if names[0] == "#" and len(names) > len(body[0].cells):
         del names[0]
     names[0] = names[0].removeprefix("# ")
-    return Header(row, [row], ["", *names] if _has_row_labels(body, names, separator) else names, [])
+    return Header(row, ["", *names] if _has_row_labels(body, names, separator) else names, [])
 
 
 def _has_row_labels(body: list[Row], names: list[str], separator: str | None) -> bool:
@@ -128,39 +146,46 @@ def _has_row_labels(body: list[Row], names: list[str], separator: str | None) ->
 
 
 def _of_several_rows(band: list[Row], main: Row, shape: Shape) -> Header:
+    """The main row gives the names if it holds them whole and they differ. Otherwise the rows are joined."""
     width = max(len(row.cells) for row in band)
     series = [j for j in shape.numbers if 0 < j < width or (j == 0 and main.at(0) != "")]
     grid = [[_word(row, j) for j in range(width)] for row in band]
     grid[0][0] = grid[0][0].removeprefix("# ")
     at = band.index(main)
-    plain = grid[at]
-    worded = [i for i, cells in enumerate(grid) if i == at or any(_is_name(cells[j]) for j in series)]
-    last = _last_words([grid[i] for i in worded])
+    worded = [i for i, cells in enumerate(grid) if i == at or _are_names([cells[j] for j in series])]
+    whole = _rows_of_whole_names(band, worded, at, shape, has_stub=0 not in series)
+    plain, last = grid[at], _last_words([grid[i] for i in worded])
     full = _joined(_with_groups_spread(grid, series))
 
-    # Rows such as a description and a code each hold whole names. Other rows hold only pieces of them.
-    def holds_names(i: int) -> bool:
-        is_labelled = 0 not in shape.numbers and band[i].at(0) != ""
-        return (i == at or _is_full(band[i], shape)) and (is_labelled or i in (worded[0], worded[-1]))
-
-    whole = [grid[i] for i in range(len(band)) if holds_names(i)]
-    ends = {key_of(last[j]) for j in series if key_of(last[j]) != key_of(plain[j])}
-    is_enough = holds_names(at) and _are_distinct([plain[j] for j in series])
-    if is_enough and (shape.names_dates(main) or not ends.intersection(key_of(plain[j]) for j in series)):
-        names = list(plain)
-    else:
-        names = list(full)
-    for j in set(range(width)) - set(series):  # Dates take the word that says so, in whichever row it stands.
-        words = [word for word in (plain[j], last[j]) if key_of(word) in CALENDAR_NAMES]
-        if j in shape.dates:
-            words += [cells[j] for cells in grid if key_of(cells[j]) in CALENDAR_NAMES] + [plain[j]]
-        names[j] = words[0] if words else names[j]
+    own = [key_of(plain[j]) for j in series]
+    is_misleading = any(key_of(last[j]) in own and key_of(last[j]) != key_of(plain[j]) for j in series)
+    is_enough = at in whole and _are_distinct([plain[j] for j in series])
+    names = list(plain if is_enough and (shape.names_dates(main) or not is_misleading) else full)
+    for j in set(range(width)) - set(series):  # Dates take the word that says so, wherever it stands.
+        words = [plain[j], last[j], *(cells[j] for cells in grid if j in shape.dates)]
+        otherwise = plain[j] if j == 0 or j in shape.dates else names[j]
+        names[j] = next((word for word in words if key_of(word) in CALENDAR_NAMES), otherwise)
     without_units, lowest = _joined([grid[i] for i in worded]), _last_words(grid)
     aliases = [
-        Aliases([full[j], without_units[j]], [last[j], lowest[j]], [cells[j] for cells in whole])
+        Aliases([full[j], without_units[j]], [last[j], lowest[j]], [grid[i][j] for i in whole])
         for j in range(width)
     ]
-    return Header(main, band, names, aliases)
+    return Header(main, names, aliases)
+
+
+def _rows_of_whole_names(
+    band: list[Row], worded: list[int], main: int, shape: Shape, has_stub: bool
+) -> list[int]:
+    """The top row, the bottom row, and any with a label of its own, such as Description or Code.
+
+    The others may hold words from the middle of names. `worded` are the rows that are not units.
+    """
+    dated = [i for i in worded if shape.names_dates(band[i])]
+    labelled = [i for i, row in enumerate(band) if has_stub and row.at(0) != ""]
+    bottom = [i for i in worded if i in dated or i not in labelled][-1:]
+    return [
+        i for i in sorted({worded[0], *bottom, *dated, *labelled}) if i == main or _is_full(band[i], shape)
+    ]
 
 
 def _word(row: Row, j: int) -> str:
@@ -168,8 +193,12 @@ def _word(row: Row, j: int) -> str:
     return "" if _FILLER.fullmatch(word) else word
 
 
-def _is_name(word: str) -> bool:
-    return word != "" and not is_number(word) and not _UNIT.fullmatch(key_of(word))
+def _are_names(words: list[str]) -> bool:
+    """Whether the words are more than units, or numbers such as a multiplier. Maturities are names."""
+    words = [key_of(word) for word in words if word]
+    if all(map(is_number, words)):
+        return len(words) > 1 and _are_distinct(words)
+    return not all(_UNIT.fullmatch(word) or _MEASURE.fullmatch(word) for word in words)
 
 
 def _are_distinct(names: list[str]) -> bool:
@@ -190,8 +219,8 @@ def _with_groups_spread(grid: list[list[str]], series: list[int]) -> list[list[s
     A blank may also be only a blank, so this is done where the names below start again under each group.
     """
     spread = [list(cells) for cells in grid]
-    for i, cells in enumerate(grid[:-1]):
-        below = _joined(grid[i + 1 :])
+    for i in reversed(range(len(grid) - 1)):
+        cells, below = grid[i], _joined(spread[i + 1 :])
         starts = [j for j in series if cells[j]]
         if not starts:
             continue
@@ -200,7 +229,7 @@ def _with_groups_spread(grid: list[list[str]], series: list[int]) -> list[list[s
             [below[j] for j in series if a <= j < b] for a, b in itertools.pairwise([*starts, len(cells)])
         ]
         names = [name for group in groups for name in group]
-        recurs = len(set(names)) < len(names)
+        recurs = 3 * len(set(names)) <= 2 * len(names)
         if recurs and not before.intersection(names) and all(map(_are_distinct, groups)):
             for j in range(starts[0] + 1, len(cells)):
                 spread[i][j] = cells[j] or (spread[i][j - 1] if below[j] else "")

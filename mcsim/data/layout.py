@@ -4,8 +4,7 @@ import dataclasses
 import functools
 import re
 
-from mcsim.core.errors import InputError
-from mcsim.data.grid import TOP, NoTableError, Row, Shape
+from mcsim.data.grid import TOP, LayoutError, NoTableError, Row, Shape
 from mcsim.data.header import header_of, is_spoilt
 from mcsim.data.numbers import is_number
 from mcsim.data.request import Request
@@ -14,6 +13,7 @@ from mcsim.data.stamps import text_of
 from mcsim.data.table import Table, listed
 from mcsim.data.turned import turned_tables
 
+_SHOWN = 15
 _SPLIT_NUMBER = re.compile(r"(^|,)-?\d{1,3},\d")
 
 
@@ -22,6 +22,14 @@ def tables_of(all_rows: list[Row], request: Request, separator: str | None = Non
     rows = [row for row in all_rows if row.filled]
     if not rows:
         raise NoTableError("The file is empty. Export the data again.")
+    try:
+        return _tables(rows, all_rows, request, separator)
+    except LayoutError as refusal:
+        refusal.rows = rows[:_SHOWN]
+        raise
+
+
+def _tables(rows: list[Row], all_rows: list[Row], request: Request, separator: str | None) -> list[Table]:
     shape = Shape.of(rows)
     if turned := turned_tables(rows, shape, request.series):
         return [dataclasses.replace(table, separator=separator) for table in turned]
@@ -30,9 +38,9 @@ def tables_of(all_rows: list[Row], request: Request, separator: str | None = Non
         return [_table(rows, all_rows, shape, request.wanted, separator)]
     tables = []
     for part in parts:
-        # A short part may not show its own dates.
         own = Shape.of(part.rows)
-        own = Shape(shape.dates, [j for j in own.numbers if j not in shape.dates]) if not own.dates else own
+        if not own.dates or not own.numbers:  # A short part may not show its own.
+            own = Shape(shape.dates, [j for j in own.numbers if j not in shape.dates] or shape.numbers)
         table = _table(part.rows, part.rows, own, request.wanted, separator)
         tables.append(dataclasses.replace(table, heading=part.title, dated=own.dates[:1]))
     return tables
@@ -109,7 +117,7 @@ def _first_observation(rows: list[Row], shape: Shape) -> int:
             is_header = row.filled > widest or (
                 i - first < 3 and row.filled == widest and shape.names_dates(row)
             )
-            if is_header:
+            if is_header and not any(row.cells == other.cells for other in rows[:first]):
                 first, widest = None, 0  # What came before was a title that looked like data.
         if first is not None and i > first + TOP:
             break
@@ -134,7 +142,7 @@ def _check_widths(body: list[Row], width: int, separator: str) -> list[str]:
             ",".join(map(text_of, row.cells))
         )
         if (is_short and separator == " ") or is_split or any(map(is_number, row.cells[width:])):
-            raise InputError(
+            raise LayoutError(
                 f"The header has {width} cells but {row.label} has {len(row.cells)}. Give each row one cell "
                 "for each column, and put quotes round numbers that contain the separator."
             )

@@ -151,9 +151,15 @@ def _value_columns(table: Table, used: set[int], members: Codes, firsts: Codes) 
     numeric = [j for j, kind in enumerate(table.kinds) if kind == "number" and j not in used]
     if not numeric:
         raise InputError("No column of numbers is left beside the dates and the series' names.", "series")
-    named = [j for j in numeric if table.keys[j] in _VALUE_NAMES]
-    varying = (j for j in numeric if ((codes := codes_of(table.column(j))) != codes[firsts][members]).any())
-    values = named or list(varying) or numeric
+
+    def holds_values(j: int) -> bool:
+        codes = codes_of(table.column(j))
+        return table.keys[j] in _VALUE_NAMES or bool((codes != codes[firsts][members]).any())
+
+    # In the statistical offices' exchange format, all columns but OBS_VALUE are attributes.
+    values = (
+        [j for j in numeric if table.keys[j] == "obs value"] or list(filter(holds_values, numeric)) or numeric
+    )
     if left := [j for j in numeric if j not in values]:
         note(f"Left out as only describing the series: {_titles(table, left)}.")
     return values

@@ -11,6 +11,7 @@ from mcsim.data.blocks import Block, blocks_of, chosen_block
 from mcsim.data.columns import chosen_columns
 from mcsim.data.complete import has_closed_days
 from mcsim.data.formats import sheets_of
+from mcsim.data.grid import LayoutError
 from mcsim.data.notes import note
 from mcsim.data.request import Request
 from mcsim.data.sample import sample_rows
@@ -18,7 +19,7 @@ from mcsim.data.series import series_of
 from mcsim.data.source import Source, content_of
 from mcsim.data.spacing import Rows, check_spacing, gaps_in, is_working_days
 from mcsim.data.stamps import text_of
-from mcsim.data.table import listed, quoted
+from mcsim.data.table import Aliases, Table, kind_of, listed, quoted
 
 
 class Column(NamedTuple):
@@ -30,6 +31,7 @@ class Column(NamedTuple):
     end: str = ""
     last: str = ""
     gaps: str = ""
+    aliases: str = ""
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,11 @@ class Overview:
 
 
 def overview_of(path: Source, request: Request) -> Overview:
-    blocks = blocks_of(sheets_of(content_of(path), request), request)
+    try:
+        blocks = blocks_of(sheets_of(content_of(path), request), request)
+    except LayoutError as refusal:
+        cells = [(f"Row {row.line}", listed([quoted(cell) for cell in row.cells])) for row in refusal.rows]
+        return Overview(cells, [], [str(refusal)])
     problems = []
     block = chosen_block(blocks, request)
     for message in block.notes:
@@ -59,7 +65,8 @@ def overview_of(path: Source, request: Request) -> Overview:
     columns = []
     for name, j in named or [(table.title(j), j) for j in block.series]:
         try:
-            columns.append(_column(name, series_of(block, j, rows, request.decimal), index[rows]))
+            column = _column(name, series_of(block, j, rows, request.decimal), index[rows])
+            columns.append(column._replace(aliases=_aliases(table, j, name)))
         except InputError as refusal:
             columns.append(Column(name, gaps="cannot be read"))
             problems.append(str(refusal))
@@ -88,6 +95,14 @@ def _facts(blocks: list[Block], block: Block, rows: Rows) -> list[tuple[str, str
         ("Not series", listed(labels)),
     ]
     return [(name, text) for name, text in facts if text]
+
+
+def _aliases(table: Table, j: int, name: str) -> str:
+    """Short names that the column alone answers to."""
+    aliases = table.aliases[j] if j < len(table.aliases) else Aliases([], [], [])
+    others = dict.fromkeys([table.title(j), *aliases.last_row[:1], *aliases.codes])
+    words = [other for other in others if other not in ("", name) and kind_of(other) == "text"]
+    return ", ".join([repr(word) for word in words if table.matches(word) == [j]][:2])
 
 
 def _column(name: str, values: np.ndarray, index: pd.Index) -> Column:

@@ -13,6 +13,7 @@ from mcsim.data.blocks import blocks_of, chosen_block
 from mcsim.data.columns import chosen_columns
 from mcsim.data.complete import complete_rows
 from mcsim.data.formats import sheets_of
+from mcsim.data.grid import LayoutError
 from mcsim.data.notes import note
 from mcsim.data.request import Request
 from mcsim.data.sample import sample_rows
@@ -83,8 +84,9 @@ def read_data(
     sheets = sheets_of(content_of(path), request)
     # 2. A sheet gives tables (layout, stacks, header, turned). Their dates (timeline, frequencies) divide them
     #    into blocks, and a long block gets a column for each series (long).
-    blocks = blocks_of(sheets, request)
-    with _pointing_to_show(path):
+    with _pointing_to_show(path, LayoutError):
+        blocks = blocks_of(sheets, request)
+    with _pointing_to_show(path, InputError):
         # 3. One block is chosen, and in it the columns and the rows.
         block = chosen_block(blocks, request)
         for message in block.notes:
@@ -104,10 +106,11 @@ def read_data(
 
 
 @contextlib.contextmanager
-def _pointing_to_show(path: Source) -> Iterator[None]:
+def _pointing_to_show(path: Source, kind: type[InputError]) -> Iterator[None]:
+    """A file that cannot even be opened has nothing to show."""
     try:
         yield
-    except InputError as refusal:
+    except kind as refusal:
         file = shlex.quote(os.fspath(path)) if isinstance(path, str | os.PathLike) else "FILE"
         raise InputError(
             f"{refusal} To see what was understood, run: mcsim show {file}", refusal.key

@@ -137,12 +137,15 @@ def _divided(last: Row, between: list[Row]) -> tuple[list[Row], list[Row]]:
 
 def _is_among(row: Row, others: list[Row]) -> bool:
     """The word over the dates is passed over, since it may name the frequency."""
-    return any(row.cells[1:] == other.cells[1:] for other in others[-TOP:]) and any(row.cells[1:])
+    first = 1 if any(row.cells[1:]) else 0
+    return any(row.cells[first:] == other.cells[first:] for other in others[-TOP:])
 
 
 def _is_header(row: Row, observation: Row, shape: Shape, head: list[Row]) -> bool:
     if _is_among(row, head[-1:]) or (shape.names_dates(row) and row.filled > 1):
         return True
+    if row.filled == 1 and row.at(0) != "":
+        return False
     over = [
         row.at(j)
         for j, cell in enumerate(observation.cells)

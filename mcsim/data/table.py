@@ -16,7 +16,8 @@ from mcsim.data.stamps import is_date
 Item = TypeVar("Item")
 
 YEAR_NAMES = {"year", "years", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno", "år", "jaar"}
-DATE_NAMES = {"date", "dates", "datum", "fecha", "observation date", "time period", "datetime", "yyyymm"}
+DATE_NAMES = {"date", "dates", "datum", "fecha", "datetime", "yyyymm"}
+DATE_NAMES |= {"observation date", "ref date", "time period"}
 MONTH_NAMES = {"month", "monat", "mois", "mes", "mese"}
 QUARTER_NAMES = {"quarter", "qtr", "quartal", "trimestre", "kvartal"}
 COUNTER_NAMES = {"", "t", "time", "period", "obs", "observation", "index", "row", "rownames", "id", "n", "#"}

@@ -119,9 +119,14 @@ def _candidates(table: Table) -> list[int]:
     clocks = [j for j in numeric if _CLOCK_NAME.fullmatch(table.keys[j])]
     # An unnamed first column may be a frame's old index, with the dates next to it.
     leading = numeric[:2] if table.keys[0] == "" else numeric[:1]
-    # A column with one date all the way down, such as that of the last update, only describes the series.
-    constant = [j for j in dates if variety[j] == 1]
-    return list(dict.fromkeys([j for j in dates if j not in constant] + named + constant + leading + clocks))
+    # A column with few dates, such as that of the last update, only describes the series.
+    years = max((len(set(table.column(j))) for j in named if j in numeric), default=0) if dates else 0
+    idle = [
+        j
+        for j in dates
+        if variety[j] == 1 or (2 * variety[j] < years and table.keys[j] not in names.CALENDAR_NAMES)
+    ]
+    return list(dict.fromkeys([j for j in dates if j not in idle] + named + idle + leading + clocks))
 
 
 def _beside_other_dates(table: Table, j: int, is_chosen: bool) -> frozenset[int]:

@@ -98,6 +98,9 @@ def _table(rows: list[Row], top: _Top, end: int, series: Sequence[str]) -> Table
     empty = [row for row, has in zip(below, has_numbers, strict=True) if not has and row.line < body[-1].line]
     if empty := [row for row in empty if row.filled > 1]:
         notes.append(f"Left out as not holding numbers: {listed([row.label for row in empty])}.")
+    beside = [j + 1 for j in across if j + 1 not in top.periods and rows[top.at].at(j + 1) == ""]
+    if flags := sorted({str(row.at(j)) for row in body for j in beside if kind_of(row.at(j)) == "text"}):
+        notes.append(f"The flags beside the numbers were dropped: {listed(list(map(repr, flags)))}.")
     columns = [list(top.periods.values()), *([row.at(j) for j in across] for row in body)]
     title = rows[top.at - 1].text if top.at and rows[top.at - 1].filled == 1 else ""
     return Table(
@@ -129,7 +132,10 @@ def _stubs(header: list[Row], body: list[Row], count: int) -> list[tuple[str, li
 
 def _naming_columns(stubs: list[tuple[str, list[str]]], series: Sequence[str]) -> list[list[str]]:
     if not series:
-        return [stubs[j][1] for j in enough_to_tell_apart([cells for _, cells in stubs])]
+        columns = [cells for _, cells in stubs]
+        if len(enough_to_tell_apart(columns)) > 1:  # Names that are joined read better from words than codes.
+            columns.sort(key=lambda cells: kind_of_column(cells) != "text")
+        return [columns[j] for j in enough_to_tell_apart(columns)]
     by_name = {key_of(name): cells for name, cells in reversed(stubs)}
     for name in series:
         if key_of(name) not in by_name:

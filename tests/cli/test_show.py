@@ -42,13 +42,14 @@ def test_show_gives_the_blocks_the_range_and_each_column(cli, file):
         ["b", "1991-02", "7", "1991-04", "9", "none"],
     ):
         assert line in cells(shown.out)
-    annual = cli(f"show {file(BLOCKS)} --frequency annual --column B")
-    assert cells(annual.out)[-1] == ["B", "1991", "40", "1992", "41", "none"]
+    annual = cli(f"show {file(BLOCKS)} --frequency annual --column b")
+    assert cells(annual.out)[-1] == ["b", "1991", "40", "1992", "41", "none"]
 
 
 @pytest.mark.parametrize(
     ("text", "shown"),
     [
+        ("date,a\n1991Q1,1,5\n1991Q2,2,5\n1991Q3,3,5\n", "Row 2  '1991Q1', '1', '5'"),
         (BLOCKS, "the first after 1991-02"),
         ("date,a\n1991Q1,1\n1991Q2,oops\n1991Q3,3\n1991Q4,4\n", "Problem: Column 'a' has 'oops' in row 3"),
         ("date,a\n1991Q1,1\n1991Q7,2\n1991Q3,3\n", "Problem: In row 3, column 'date'"),

@@ -76,6 +76,13 @@ def test_codes_between_commas_and_flags(read, walks):
     assert np.array_equal(read(text, TURNED, columns="FR"), frame.iloc[1:, [1]])
 
 
+def test_flags_in_columns_of_their_own(read, walks):
+    frame = walks("1970", 12, "Y")
+    sheet = [["TIME", *(cell for year in frame.index for cell in (year, ""))]]
+    sheet += [[name, *(cell for x in frame[name] for cell in (x, "p" if x > 50 else ""))] for name in frame]
+    assert_frame_equal(read(as_csv({"": sheet}), "flags beside the numbers were dropped: 'p'"), frame)
+
+
 def test_a_mistyped_period_is_refused(read, walks):
     with pytest.raises(InputError, match="'19x5' is not a date"):
         read(walks("1970", 12, "Y").T.to_csv().replace("1975", "19x5"))

@@ -103,6 +103,13 @@ def test_the_columns_choose_their_block(read, walks, months):
         assert_frame_equal(read(text, "several blocks"), months)
 
 
+def test_a_series_that_only_the_coarser_blocks_have(read, walks):
+    years, quarters, months = walks("1950", 45, "Y"), walks("1990", 12, "Q"), walks("1990", 30, "M")
+    sheet = [["Title", "Output", "Prices"], ["Code", "A1", "B2"], *rows(years, "%Y", False)]
+    sheet += [*rows(quarters, "%Y Q%q", False), *rows(months.assign(a=""), "%Y %b", False)]
+    assert np.array_equal(read(as_csv({"": sheet}), "several blocks", columns=["A1", "Prices"]), quarters)
+
+
 def test_dates_in_several_spellings_are_one_block(read, months):
     labels = [
         period.strftime("%Y-%m-01" if i % 12 == 5 else "%b %Y") for i, period in enumerate(months.index)

@@ -67,6 +67,13 @@ def test_groups_of_columns(read, walks, header):
     assert_frame_equal(read(header + frame.to_csv(header=False)), frame)
 
 
+def test_a_word_that_comes_twice_does_not_make_groups(read, walks):
+    names = ["Consumer Price Index", "Long Rate", "Real Price", "Bond Return", "Real Bond Return"]
+    header = ",Consumer,,,,Real\n,Price,Long,Real,Bond,Bond\nDate,Index,Rate,Price,Return,Return\n"
+    frame = walks("1990", 12, "Q", names)
+    assert_frame_equal(read(header + frame.to_csv(header=False)), frame)
+
+
 def test_a_group_named_over_its_middle_is_not_spread_to_the_next(read, walks):
     text = ",,DE,,,FR,\nDate,gdp,cpi,m1,gdp,cpi,m1\n" + walks("1990", 12, "Q", "abcdef").to_csv(header=False)
     with pytest.raises(InputError, match="no column 'DE gdp'"):

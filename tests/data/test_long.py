@@ -43,6 +43,12 @@ def test_codes_labels_and_attributes(read, walks):
         assert list(read(content, LONG, series="country")) == ["Germany", "France"]
 
 
+def test_the_day_of_the_last_update_is_not_the_date(read, walks):
+    frame = walks("1990", 20, "Y")
+    rows = long(frame).assign(updated=["2024-03-14"] * 20 + ["2024-03-15"] * 20)
+    assert_frame_equal(read(rows.to_csv(index=False), LONG), frame)
+
+
 def test_series_of_different_lengths_and_frequencies(read, walks):
     months, years = walks("1990", 30, "M"), walks("1990", 8, "Y")
     text = pd.concat([long(years), long(months).iloc[3:]]).to_csv(index=False)
@@ -70,7 +76,10 @@ def test_two_columns_that_fit_in_different_ways_are_refused(read, walks):
 
 
 def test_a_panel_gives_a_column_for_each_unit_and_variable(read, walks):
-    units = {"1": walks("1990", 12, "Y"), "2": walks("1990", 12, "Y")}
+    units = {
+        "1": walks("1990", 12, "Y", ["value", "capital"]),
+        "2": walks("1990", 12, "Y", ["value", "capital"]),
+    }
     expected = pd.concat([frame.add_prefix(f"{unit} ") for unit, frame in units.items()], axis=1)
     assert_frame_equal(read(pd.concat(units, names=["firm", "year"]).to_csv(), LONG), expected)
 
