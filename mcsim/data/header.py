@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mcsim.data.grid import TOP, Row, Shape, is_period
 from mcsim.data.numbers import is_missing, is_number
 from mcsim.data.stamps import text_of
-from mcsim.data.table import CALENDAR_NAMES, COUNTER_NAMES, Aliases, key_of
+from mcsim.data.table import CALENDAR_NAMES, COUNTER_NAMES, DATE_NAMES, Aliases, key_of
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|(in )?[%$€£].*|per ?cent.*|pct|units?|logs?|usd|eur|[mb]illions?.*|[-:=\s]+"
@@ -148,7 +148,9 @@ def _has_row_labels(body: list[Row], names: list[str], separator: str | None) ->
 def _of_several_rows(band: list[Row], main: Row, shape: Shape) -> Header:
     """The main row gives the names if it holds them whole and they differ. Otherwise the rows are joined."""
     width = max(len(row.cells) for row in band)
-    series = [j for j in shape.numbers if 0 < j < width or (j == 0 and main.at(0) != "")]
+    # Numbers in the first column are no series if they have no name, or are called dates.
+    is_stub = main.at(0) == "" or key_of(text_of(band[-1].at(0))) in DATE_NAMES
+    series = [j for j in shape.numbers if j < width and not (j == 0 and is_stub)]
     grid = [[_word(row, j) for j in range(width)] for row in band]
     grid[0][0] = grid[0][0].removeprefix("# ")
     at = band.index(main)
@@ -162,7 +164,7 @@ def _of_several_rows(band: list[Row], main: Row, shape: Shape) -> Header:
     is_enough = at in whole and _are_distinct([plain[j] for j in series])
     names = list(plain if is_enough and (shape.names_dates(main) or not is_misleading) else full)
     for j in set(range(width)) - set(series):  # Dates take the word that says so, wherever it stands.
-        words = [plain[j], last[j], *(cells[j] for cells in grid if j in shape.dates)]
+        words = [plain[j], last[j], grid[-1][j], *(cells[j] for cells in grid if j in shape.dates)]
         otherwise = plain[j] if j == 0 or j in shape.dates else names[j]
         names[j] = next((word for word in words if key_of(word) in CALENDAR_NAMES), otherwise)
     without_units, lowest = _joined([grid[i] for i in worded]), _last_words(grid)

@@ -30,7 +30,7 @@ def turned_tables(rows: list[Row], shape: Shape, series: Sequence[str]) -> list[
     if shape.dates and 2 * len(set(filter(is_period, down))) > max(4, sum(map(is_period, down))):
         return []
     first = next((top for i in range(len(rows))[:TOP] if (top := _top_at(rows, i))), None)
-    if first is None or (shape.dates and len(first.periods) < _SURELY_ENOUGH):
+    if first is None or _is_under_names(rows, first) or (shape.dates and len(first.periods) < _SURELY_ENOUGH):
         return []
     column, tops = min(first.periods), [first]
     for i in range(first.below, len(rows)):
@@ -43,10 +43,18 @@ def turned_tables(rows: list[Row], shape: Shape, series: Sequence[str]) -> list[
     return [table for table in tables if table]
 
 
+def _is_under_names(rows: list[Row], top: _Top) -> bool:
+    """Whether the years are only one row of values among others, under a header of their own."""
+    if top.at == 0 or any(map(is_date, top.periods.values())):
+        return False
+    above = [rows[top.at - 1].at(j) for j in top.periods]
+    return "" not in above and (len(set(above)) == len(above) or kind_of(above[0]) == "number")
+
+
 def _top_at(rows: list[Row], i: int) -> _Top | None:
     row = rows[i]
     periods = {j: cell for j, cell in enumerate(row.cells) if cell != "" and is_period(cell)}
-    if not periods or 0 in periods or i + 1 == len(rows):
+    if not periods or i + 1 == len(rows):
         return None
     if parts := _with_parts(periods, rows[i + 1]):
         return _Top(i, i + 2, parts)
@@ -87,7 +95,8 @@ def _table(rows: list[Row], top: _Top, end: int, series: Sequence[str]) -> Table
     body = [row for row, has in zip(below, has_numbers, strict=True) if has]
     if not body:
         return None
-    stubs = _stubs(rows[top.at : top.below], body, across[0])
+    after = range(across[-1] + 1, max(len(row.cells) for row in body))
+    stubs = _stubs(rows[top.at : top.below], body, range(across[0]) or after or [across[-1] + 1])
     is_named = any(kind_of_column(cells) == "text" for _, cells in stubs)
     if not is_named and (len(body) >= len(across) or len(across) < _SURELY_ENOUGH):
         return None
@@ -114,13 +123,13 @@ def _table(rows: list[Row], top: _Top, end: int, series: Sequence[str]) -> Table
     )
 
 
-def _stubs(header: list[Row], body: list[Row], count: int) -> list[tuple[str, list[str]]]:
-    """The name and the cells of each column to the left of the periods.
+def _stubs(header: list[Row], body: list[Row], columns: Sequence[int]) -> list[tuple[str, list[str]]]:
+    """The name and the cells of each column that describes the rows.
 
     One column may hold several codes between commas, under as many names. Each code then counts as well.
     """
     stubs = []
-    for j in range(count):
+    for j in columns:
         name = next((text_of(row.at(j)) for row in header if row.at(j) != ""), f"column{j + 1}")
         cells = [" ".join(text_of(row.at(j)).split()) for row in body]
         stubs.append((name, cells))

@@ -83,6 +83,19 @@ def test_flags_in_columns_of_their_own(read, walks):
     assert_frame_equal(read(as_csv({"": sheet}), "flags beside the numbers were dropped: 'p'"), frame)
 
 
+def test_names_to_the_right_of_the_periods(read, walks):
+    frame = walks("1970", 12, "Y")
+    assert_frame_equal(read(frame.T.assign(name=list(frame)).to_csv(index=False), TURNED), frame)
+
+
+@pytest.mark.parametrize("at", [0, 3])
+def test_values_that_look_like_years_do_not_turn_the_sheet(read, at):
+    rows = [["ok", 1790 + i, 1850 - i, 1700] for i in range(9)]
+    rows[at] = ["ok", 1800, 1801, 1802]
+    frame = read(as_csv({"": [["remark", "a", "b", "c"], *rows]}), "'remark'", date="none")
+    assert frame.to_numpy().tolist() == [row[1:] for row in rows]
+
+
 def test_a_mistyped_period_is_refused(read, walks):
     with pytest.raises(InputError, match="'19x5' is not a date"):
         read(walks("1970", 12, "Y").T.to_csv().replace("1975", "19x5"))

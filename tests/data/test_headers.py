@@ -80,6 +80,14 @@ def test_a_group_named_over_its_middle_is_not_spread_to_the_next(read, walks):
         read(text, columns="DE gdp")
 
 
+def test_day_numbers_under_several_rows(read, walks):
+    frame = walks("2020-01-01", 12, "D", ["Close A", "Close B", "Open A", "Open B"])
+    text = "Price,Close,Close,Open,Open\nTicker,A,B,A,B\nDate,,,,\n"
+    assert_frame_equal(
+        read(text + frame.set_axis(range(43831, 43843)).to_csv(header=False), "Excel's"), frame
+    )
+
+
 def test_rows_of_whole_names_each_answer(read, walks):
     frame = walks("1990", 12, "M")
     header = "Description,Bill rate,Bond rate\nUnit,Percent,Percent\nIdentifier,H/A,H/B\nTime Period,a,b\n"
