@@ -98,13 +98,14 @@ def _dated(sheet: str, table: Table, notes: list[str], request: Request) -> Iter
         return
     for timeline in timelines:
         part = table if timeline.rows is None else table.with_rows(timeline.rows.tolist())
-        lines, problem = (part.lines[0], part.lines[-1]), None
+        lines, problem, parts = (part.lines[0], part.lines[-1]), None, [(part, timeline)]
         with held_notes() as on_series:
             try:
-                part, timeline = widened(part, timeline, request.series)
+                parts = widened(part, timeline, request.series)
             except InputError as refusal:
                 problem = refusal
-        yield Block(sheet, lines, part, timeline, [*notes, *on_dates, *on_series], problem)
+        for wide, periods in parts:
+            yield Block(sheet, lines, wide, periods, [*notes, *on_dates, *on_series], problem)
 
 
 def chosen_block(blocks: list[Block], request: Request) -> Block:

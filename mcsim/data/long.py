@@ -12,6 +12,7 @@ from mcsim.data import limits
 from mcsim.data.naming import Codes, codes_of, crossed, enough_to_tell_apart, joined_names
 from mcsim.data.notes import note
 from mcsim.data.numbers import Cell
+from mcsim.data.spacing import frequency_of, gaps_in, index_of
 from mcsim.data.stamps import text_of
 from mcsim.data.table import CALENDAR_NAMES, Aliases, Table, listed, spread
 from mcsim.data.timeline import Timeline
@@ -21,21 +22,55 @@ _REMARK = re.compile(r"\b(flags?|status|conf|(foot)?notes?|remarks?|comments?|re
 _PARTS_OF_DAYS = {"hour", "hours", "minute", "second", "week", "weekday"}
 
 
-def widened(table: Table, timeline: Timeline, series: Sequence[str]) -> tuple[Table, Timeline]:
-    """The table as it is, unless `series` is given or some column tells apart the rows that share a date."""
+def widened(table: Table, timeline: Timeline, series: Sequence[str]) -> list[tuple[Table, Timeline]]:
+    """The table as it is, unless `series` is given or some column tells apart the rows that share a date.
+
+    There is then a table for each frequency among the series.
+    """
     if table.is_turned or (not series and timeline.index.is_unique):
-        return table, timeline
+        return [(table, timeline)]
     if isinstance(timeline.index, pd.RangeIndex):
         raise InputError(
             "The rows have no dates, so series cannot be lined up. Leave that option out.", "series"
         )
-    dates, index = pd.factorize(timeline.index, sort=True)
+    dates = pd.factorize(timeline.index)[0]
     keys = [table.find(name) for name in series] or _found_keys(table, timeline.labels, dates)
     if not keys:
-        return table, timeline
+        return [(table, timeline)]
     members = crossed(*(codes_of(table.column(j)) for j in keys))
     if series and not _are_all_different(members, dates):
         _refuse_repeats(table, timeline, keys, members, dates)
+    groups = _by_frequency(timeline.index, members)
+    if len(groups) == 1:
+        return [_wide(table, timeline, keys)]
+    return [
+        _wide(table.with_rows(rows.tolist()), Timeline(index, timeline.labels), keys)
+        for rows, index in groups
+    ]
+
+
+def _by_frequency(index: pd.Index, members: Codes) -> list[tuple[Codes, pd.Index]]:
+    """The rows and the periods of each frequency, where monthly and quarterly series are dated alike."""
+    if not isinstance(index, pd.PeriodIndex) or index.freqstr[0] == "Y":
+        return [(np.arange(len(index)), index)]
+    days, common = index.asfreq("D", "start").asi8.astype("M8[D]"), frequency_of(index)
+    groups: dict[str, list[tuple[Codes, pd.Index]]] = {}
+    for rows in np.split(np.argsort(members, kind="stable"), np.cumsum(np.bincount(members))[:-1]):
+        own = index_of(days[rows], "day")
+        is_clear = len(rows) >= 3 and own.is_unique and gaps_in(own.sort_values()).mean() <= 0.2
+        frequency = frequency_of(own) if is_clear else common
+        groups.setdefault(frequency, []).append((rows, index[rows] if frequency == common else own))
+    joined = []
+    for first, *others in groups.values():
+        periods = first[1].append([own for _, own in others]).rename(index.name)
+        rows = np.concatenate([rows for rows, _ in (first, *others)])
+        joined.append((np.sort(rows), periods[np.argsort(rows)]))
+    return joined
+
+
+def _wide(table: Table, timeline: Timeline, keys: list[int]) -> tuple[Table, Timeline]:
+    dates, index = pd.factorize(timeline.index, sort=True)
+    members = crossed(*(codes_of(table.column(j)) for j in keys))
     firsts = np.unique(members, return_index=True)[1]
     values = _value_columns(table, timeline.labels | set(keys), members, firsts)
     limits.check_shape(len(index), len(firsts) * len(values))

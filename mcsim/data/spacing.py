@@ -66,9 +66,12 @@ def check_spacing(index: pd.Index, line_of: Callable[[int], int]) -> None:
     repeats = np.flatnonzero(steps == 0).tolist()
     if repeats:
         i = repeats[0]
+        clocks = (
+            " If the clocks went back, write the times in UTC." if isinstance(index, pd.DatetimeIndex) else ""
+        )
         raise InputError(
             f"The date {index[i]} is repeated, in rows {line_of(i)} and {line_of(i + 1)}. Keep one row for "
-            "each period."
+            f"each period.{clocks}"
         )
     usual = _usual(steps, 1)
     if isinstance(index, pd.DatetimeIndex):

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mcsim.data.grid import TOP, Row, Shape
+from mcsim.data.stamps import stamp_of
 from mcsim.data.table import kind_of
 
 _DIGIT = re.compile(r"\d")
 _NEXT_PAGE = re.compile(r"\b(continued|cont\.|cont'd|page \d|fortsetzung)", re.IGNORECASE)
-_AHEAD = 20
+_FEW = 8
 
 
 class Part(NamedTuple):
@@ -73,19 +74,32 @@ class _Dates:
     def add(self, rows: list[Row]) -> None:
         self.dates.update(map(self.shape.date_of, rows))
         self.count += len(rows)
-        self.last = rows[-1]
+        self.latest = rows[-_FEW:]
 
     def start_again(self, rows: list[Row]) -> bool:
-        """Whether these rows go over the same dates, or turn from months such as 198112 to years."""
+        """Whether these rows go over the same dates, or turn to another frequency."""
         if not self.shape.dates:
             return False
-        last, ahead = self.shape.date_of(self.last), [self.shape.date_of(row) for row in rows[:_AHEAD]]
-        if last.isdecimal() and all(date.isdecimal() and len(date) != len(last) for date in ahead):
-            return True
-        if 2 * sum(date in self.dates for date in ahead) <= len(ahead):
+        before, ahead = ([self.shape.date_of(row) for row in each] for each in (self.latest, rows[:_FEW]))
+        if before[-1].isdecimal() and all(
+            date.isdecimal() and len(date) != len(before[-1]) for date in ahead
+        ):
+            return True  # Such as 198112 and then 1981.
+        shorter, longer = (
+            sorted([_shortest_step(before), _shortest_step(ahead)]) if len(ahead) > 2 else (0, 0)
+        )
+        repeats = sum(self.shape.date_of(row) in self.dates for row in rows)
+        if not 0 < 2.5 * shorter < longer and (repeats < 2 or 2 * repeats <= min(len(rows), len(self.dates))):
             return False
         # In a long file the dates start again with each series, and a column of words says which that is.
-        return self.count == len(self.dates) and _words(self.last) == _words(rows[0])
+        return self.count == len(self.dates) and _words(self.latest[-1]) == _words(rows[0])
+
+
+def _shortest_step(dates: list[str]) -> int:
+    """Roughly in days, between dates that are written as days. It is zero for others."""
+    days = [stamp for date in dates if (stamp := stamp_of(date)) and stamp.form == "day"]
+    ticks = [372 * stamp.year + 31 * stamp.part + stamp.day for stamp in days]
+    return min(abs(later - earlier) for earlier, later in itertools.pairwise(ticks)) if len(ticks) > 2 else 0
 
 
 def _words(row: Row) -> list[object]:

@@ -1,28 +1,26 @@
 """Which columns of a table say when each row was observed, and the index that they give."""
 
 import functools
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
 from mcsim.data import number_dates
 from mcsim.data import table as names
+from mcsim.data.date_cells import CLOCK_NAME, are_whole, counts, date_cells
 from mcsim.data.frequencies import by_frequency
 from mcsim.data.notes import held_notes, note
-from mcsim.data.number_dates import mostly, values_of, whole
-from mcsim.data.numbers import Cell, is_missing
+from mcsim.data.number_dates import values_of
+from mcsim.data.numbers import Cell
 from mcsim.data.request import Request
 from mcsim.data.spacing import Rows, frequency_of
 from mcsim.data.stamps import Stamp, stamp_of, text_of
 from mcsim.data.table import Table, quoted, spread
 
-_CLOCK_NAME = re.compile(r"(.* )?(timestamp|time|unix|unixtime|epoch|date|datetime)( .*)?|ts?")
-_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[apAP][mM])?")
+_SECONDS_IN_A_YEAR = 365.25 * 86400
 
 
 class Timeline(NamedTuple):
@@ -44,7 +42,7 @@ def timelines_of(table: Table, request: Request) -> list[Timeline]:
     """One for each frequency among the dates."""
     every = range(len(table.names))
     counters = [j for j in every if table.keys[j] in names.COUNTER_NAMES | names.CALENDAR_NAMES]
-    counters = [j for j in counters if table.kinds[j] == "number" and _counts(values_of(table.column(j)))]
+    counters = [j for j in counters if table.kinds[j] == "number" and counts(values_of(table.column(j)))]
     calendar = {j for j in every if table.keys[j] in names.CALENDAR_NAMES - names.COUNTER_NAMES}
     labels = {j for j in calendar if _is_calendar(table, j)} | set(counters)
     if request.date is None or names.key_of(request.date) != "none" or "none" in table.keys:
@@ -54,7 +52,7 @@ def timelines_of(table: Table, request: Request) -> list[Timeline]:
         with held_notes():
             found = _found(table, request, None, labels, counters)
     except InputError:
-        dated = {j for j in calendar if table.keys[j] in names.DATE_NAMES}
+        dated = {j for j in every if table.keys[j] in names.DATE_NAMES or _is_time_in_years(table, j)}
         return [Timeline(pd.RangeIndex(len(table.lines)), labels | dated)]
     named = {j for j in found[0].labels if table.keys[j] in names.CALENDAR_NAMES}
     return [
@@ -84,15 +82,16 @@ def _found(
         is_named = (
             date is not None or j in table.dated or table.keys[j] in names.DATE_NAMES | names.YEAR_NAMES
         )
-        cells, used = _date_cells(table, j, is_named, request)
+        cells, used = date_cells(table, j, is_named, request)
         if cells is not None:
             foreign = _beside_other_dates(table, j, is_chosen=date is not None)
-            labels = labels | used | _other_labels(table, j)
-            dated = by_frequency(_stamps(table, j, cells), request.dayfirst, _describer(table, j, cells))
+            stamps = _stamps(table, j, cells)
+            labels = labels | used | _other_labels(table, j, stamps)
+            dated = by_frequency(stamps, request.dayfirst, functools.partial(_describe, table, j, cells))
             return [Timeline(each.index, labels, each.rows, each.clock, foreign) for each in dated]
-        if is_named and _counts(values_of(table.column(j))):
+        if is_named and counts(values_of(table.column(j))):
             counters = [j, *counters]
-        elif is_named and table.kinds[j] != "missing":
+        elif (is_named and table.kinds[j] != "missing") or _is_time_in_years(table, j):
             misnamed.append(j)
     if misnamed:
         raise _not_a_date(table, misnamed[0], 0, table.column(misnamed[0]))
@@ -116,7 +115,7 @@ def _candidates(table: Table) -> list[int]:
     groups = (names.DATE_NAMES, names.YEAR_NAMES, names.CALENDAR_NAMES)
     named = [j for group in groups for j in every if table.keys[j] in group]
     numeric = [j for j in every if table.kinds[j] == "number"]
-    clocks = [j for j in numeric if _CLOCK_NAME.fullmatch(table.keys[j])]
+    clocks = [j for j in numeric if CLOCK_NAME.fullmatch(table.keys[j])]
     # An unnamed first column may be a frame's old index, with the dates next to it.
     leading = numeric[:2] if table.keys[0] == "" else numeric[:1]
     # A column with few dates, such as that of the last update, only describes the series.
@@ -164,84 +163,27 @@ def _differ(cells: Sequence[Cell], others: Sequence[Cell]) -> bool:
     return False
 
 
-def _other_labels(table: Table, j: int) -> set[int]:
+def _other_labels(table: Table, j: int, stamps: list[Stamp]) -> set[int]:
     """Columns of numbers that only repeat the dates, and the old index of a frame, even if filtered."""
-    labels = {0} if j > 0 and table.keys[0] == "" and _are_whole(table.column(0)) else set()
+    labels = {0} if j > 0 and table.keys[0] == "" and are_whole(table.column(0)) else set()
     for k, key in enumerate(table.keys):
-        if k != j and table.kinds[k] == "number" and "date" in key.split():
-            values = values_of(table.column(k))
-            if number_dates.advance(values) and number_dates.spelt_as_dates(table.column(k), values):
+        if k != j and table.kinds[k] == "number" and ("date" in key.split() or CLOCK_NAME.fullmatch(key)):
+            years, values = (
+                np.array([stamp.year for stamp in spread(stamps)]),
+                values_of(spread(table.column(k))),
+            )
+            readings = (values, 1970 + values / _SECONDS_IN_A_YEAR, 1970 + values / 1000 / _SECONDS_IN_A_YEAR)
+            if any((np.abs(each - years - 0.5) < 0.51).all() for each in readings):
                 labels.add(k)
     return labels
 
 
-def _date_cells(
-    table: Table, j: int, is_named: bool, request: Request
-) -> tuple[Sequence[Cell] | None, set[int]]:
-    """Column j spelt as dates, if it holds them, and the columns that went into that."""
-    cells, name = table.column(j), table.title(j)
-    if table.kinds[j] != "number":
-        return _with_times(table, j) if table.kinds[j] == "date" else (None, set())
-    values = values_of(cells)
-    known = values[~np.isnan(values)]
-    is_hinted = is_named or table.keys[j] in names.CALENDAR_NAMES
-    if request.epoch and len(known) == len(values) and np.abs(values).max() < 200_000:
-        return number_dates.days_of(values, name, request.epoch, None), {j}
-    if len(known) and 1000 <= np.median(known) < (3000 if is_named else 2200) and _are_whole(cells):
-        if joined := _with_subperiods(table, j, is_hinted, request.series):
-            return joined
-        if known.max() > 150_000 and (mixed := number_dates.compact(cells)):
-            return mixed, {j}
-        are_years = is_named or (_counts(np.unique(known) if is_hinted else known) and known.min() >= 1500)
-        is_counting_days = table.epoch == "stata" and np.ptp(known) > 5 * len(known)
-        if are_years and not (is_counting_days and table.keys[j] in names.DATE_NAMES):
-            years = zip(cells, values.tolist(), strict=True)
-            return [cell if np.isnan(year) else year for cell, year in years], {j}
-        if not are_years:
-            return None, {j}
-    respelt = number_dates.spelt_as_dates(cells, values) if len(known) else None
-    if respelt and (is_hinted or number_dates.is_regular(respelt)):
-        return respelt, {j}
-    if times := number_dates.unix_times(cells, name, is_hinted or bool(_CLOCK_NAME.fullmatch(table.keys[j]))):
-        return times, {j}
-    lowest = -80000 if table.epoch == "stata" and not _counts(values) else 3000
-    if is_named and number_dates.are_day_numbers(values, lowest):
-        return number_dates.days_of(values, name, None, table.epoch), {j}
-    return None, set()
-
-
-def _with_times(table: Table, j: int) -> tuple[Sequence[Cell], set[int]]:
-    """Days joined to the times of day in the next column, if it has them."""
-    days = table.column(j)
-    if j + 1 < len(table.names) and all(
-        _TIME_OF_DAY.fullmatch(str(cell)) for cell in spread(table.column(j + 1))
-    ):
-        return [f"{day} {time}" for day, time in zip(days, table.column(j + 1), strict=True)], {j, j + 1}
-    return days, {j}
-
-
-def _with_subperiods(
-    table: Table, j: int, is_hinted: bool, series: Sequence[str]
-) -> tuple[list[Cell], set[int]] | None:
-    """Years joined to the quarters, or the months and days, that other columns hold."""
-    years = pd.Series([None if is_missing(cell) else whole(cell) for cell in table.column(j)]).ffill()
-    if years.is_unique or not (is_hinted or _counts(values_of(years.dropna().unique().tolist()))):
-        return None
-    every = range(len(table.names))
-    months = [k for k in every if table.keys[k] in names.MONTH_NAMES]
-    quarters = [k for k in every if table.keys[k] in names.QUARTER_NAMES]
-    # A long file also repeats its years, beside a column that numbers the series or holds their values.
-    taken = {"id", "value", "obs value", *map(names.key_of, series)}
-    runs_within_years = np.mean(years == years.shift()) > 0.3
-    beside = [k for k in (j + 1, j - 1) if k in every and runs_within_years and table.keys[k] not in taken]
-    for k in [*months, *quarters, *beside]:
-        days = [d for d in every if table.keys[d] == "day" and k in months][:1]
-        pieces = zip(years, *map(table.column, [k, *days]), strict=True)
-        cells: list[Cell] = ["-".join(map(whole, piece)) for piece in pieces]
-        stamps = [stamp_of(cell) for cell in spread(cells)]
-        if mostly([stamp is not None and stamp.form != "year" and stamp.part <= 12 for stamp in stamps]):
-            return cells, {j, k, *days}
-    return None
+def _is_time_in_years(table: Table, j: int) -> bool:
+    """Whether a column called time or the like holds years with fractions, be they periods or not."""
+    if table.keys[j] not in names.CALENDAR_NAMES or table.kinds[j] != "number":
+        return False
+    values = values_of(spread(table.column(j)))
+    return bool(((values > 1500) & (values < 2200)).all()) and number_dates.advance(values)
 
 
 def _stamps(table: Table, j: int, cells: Sequence[Cell]) -> list[Stamp]:
@@ -254,30 +196,18 @@ def _stamps(table: Table, j: int, cells: Sequence[Cell]) -> list[Stamp]:
     return stamps
 
 
-def _describer(table: Table, j: int, cells: Sequence[Cell]) -> "functools.partial[str]":
-    return functools.partial(_describe, table, j, cells)
-
-
 def _describe(table: Table, j: int, cells: Sequence[Cell], i: int) -> str:
     return f"In row {table.lines[i]}, column {table.title(j)!r}, {quoted(text_of(cells[i]))}"
 
 
 def _not_a_date(table: Table, j: int, i: int, cells: Sequence[Cell]) -> InputError:
     # Taking the rows as they come would hide the order, the gaps and the totals of a file that has dates.
-    is_dated = any(map(stamp_of, spread(cells))) or len(set(cells)) < len(cells)
+    is_dated = np.mean([stamp_of(cell) is not None for cell in spread(cells)]) > 0.2 or len(set(cells)) < len(
+        cells
+    )
     otherwise = (
         "" if is_dated else " If the rows are consecutive and oldest first, set the date option to 'none'."
     )
     return InputError(
         f"{_describe(table, j, cells, i)} is not a date. Write it like 1974Q1, 1974-01 or 1974-01-31.{otherwise}"
     )
-
-
-def _are_whole(cells: Sequence[Cell]) -> bool:
-    return not (values_of(cells) % 1 > 0).any()
-
-
-def _counts(values: Floats) -> bool:
-    """Whether the values go up, or down, by one, but for a few slips."""
-    steps = np.diff(values)
-    return not (values % 1 > 0).any() and (mostly(steps == 1) or mostly(steps == -1))

@@ -87,6 +87,23 @@ def test_dates_that_start_again_open_a_block(read, walks, months, between):
     assert_frame_equal(read(text, frequency="monthly 2"), other)
 
 
+@pytest.mark.parametrize("first_year", ["1970", "1991"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_frequencies_that_are_all_dated_by_days(read, walks, months, first_year, order):
+    years = walks(first_year, 5, "Y")
+    first, second = [rows(months, "%Y-%m-%d", False), rows(years, "%Y-%m-%d", False)][::order]
+    text = as_csv({"": [["date", "a", "b"], *first, [], *second]})
+    assert_frame_equal(read(text, "several blocks"), months)
+    assert_frame_equal(read(text, frequency="annual"), years)
+
+
+def test_blocks_without_dates(read, walks):
+    first, second = (walks("1990", 9, "Y", names).reset_index(drop=True) for names in ("ab", "cd"))
+    text = f"{first.to_csv(index=False)}\n{second.to_csv(index=False)}"
+    assert_frame_equal(read(text, "several blocks"), first)
+    assert_frame_equal(read(text, "several blocks", columns=["c", "d"]), second)
+
+
 def test_a_new_title_opens_a_block_but_a_new_page_does_not(read, months):
     early, late = months.iloc[:20], months.iloc[20:]
     assert_frame_equal(

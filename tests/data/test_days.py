@@ -47,6 +47,20 @@ def test_unix_times_of_days_and_numbers_that_are_none(read, walks):
     assert_frame_equal(read(days.set_axis(86400 * days.index.asi8).to_csv(index_label="time"), "Unix"), days)
     people = pd.DataFrame({"pop": 3e8 + 1001.0 * np.arange(20) ** 2, "x": days["a"].array})
     assert_frame_equal(read(people.to_csv(index=False)), people)
+    deposits = people[["x", "pop"]].rename(columns={"pop": "time deposits"})
+    assert_frame_equal(read(deposits.to_csv(index=False)), deposits)
+
+
+def test_only_a_column_that_repeats_the_dates_is_no_series(read, walks):
+    days = walks("2022-01-01", 20, "D").assign(**{"sales to date": 1600 + 7.25 * np.arange(20)})
+    assert_frame_equal(read(days.assign(unix=86400 * days.index.asi8).to_csv()), days)
+
+
+def test_fractions_of_years_that_are_no_periods_are_not_a_series(read, truth):
+    text = truth.set_axis(1991 + np.arange(30) / 260).to_csv(index_label="time")
+    with pytest.raises(InputError, match="set the date option to 'none'"):
+        read(text)
+    assert_frame_equal(read(text, date="none"), truth.reset_index(drop=True))
 
 
 @pytest.mark.parametrize("spelling", ["%Y%m%d%H", "%Y%m%d%H%M", "%Y-%m-%d,%H:%M"])

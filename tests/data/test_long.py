@@ -56,6 +56,18 @@ def test_series_of_different_lengths_and_frequencies(read, walks):
     assert_frame_equal(read(text, LONG, frequency="annual"), years)
 
 
+def test_series_of_several_frequencies_that_are_all_dated_by_days(read, walks):
+    frames = [walks("1990", 40, "D", "ab"), walks("1990", 30, "M", "cd"), walks("1990", 9, "Q", "e")]
+    text = (
+        pd.concat(long(frame, "%Y-%m-%d") for frame in frames)
+        .sort_values(["TIME", "AREA"])
+        .to_csv(index=False)
+    )
+    for frame, frequency in zip(frames, ("daily", "monthly", "quarterly"), strict=True):
+        assert_frame_equal(read(text, LONG, frequency=frequency), frame)
+        assert_frame_equal(read(text, "several blocks", columns=list(frame)), frame)
+
+
 def test_the_advice_for_two_naming_columns_gives_the_right_series(read, walks):
     frame = walks("1990", 12, "Q", ["DE gdp", "DE cpi", "FR gdp", "FR cpi"])
     rows = long(frame)
