@@ -226,7 +226,7 @@ def _positions(index: pd.Index, breaks: Any) -> list[int]:
 
 def _with_names(data: Any, frame: pd.DataFrame) -> pd.DataFrame:
     """Columns without names become y1, y2 and so on, as in experiments."""
-    is_named = isinstance(data, pd.DataFrame) or getattr(data, "name", None) is not None
+    is_named = hasattr(data, "columns") or getattr(data, "name", None) not in (None, "")
     names = list(frame.columns) if is_named else variable_names(frame.shape[1])
     if kept := [name for name in names if name in ("const", "trend", "seasonal")]:
         raise InputError(f"The name {kept[0]!r} is kept for a deterministic term. Rename that column.")
