@@ -105,7 +105,7 @@ def _columns_of_years(rows: list[Row], kinds: list[str]) -> list[int]:
     leading = [j for j in range(len(kinds))[:2] if _count_years([row.at(j) for row in middle])]
     if leading or len(numeric) < 2:
         return leading
-    dated = [j for j in numeric[:TOP] if _are_periods([row.at(j) for row in spread(rows)])]
+    dated = [j for j in numeric[:TOP] if _are_periods([row.at(j) for row in rows[:TOP]])]
     # In a file of short blocks, the middle rows may be titles or may span two blocks.
     top = [text_of(row.at(0)) for row in rows[:TOP]]
     if (
@@ -119,9 +119,13 @@ def _columns_of_years(rows: list[Row], kinds: list[str]) -> list[int]:
 
 
 def _are_periods(cells: list[Cell]) -> bool:
-    return 2 * sum(is_period(cell) or bool(_DECIMAL_YEAR.fullmatch(text_of(cell))) for cell in cells) > len(
-        cells
-    )
+    """Whether most cells are years, perhaps with a month or a fraction. Fractions must advance."""
+    fractions = [
+        text for text in map(text_of, cells) if _DECIMAL_YEAR.fullmatch(text) and not is_period(text)
+    ]
+    rises = [later > earlier for earlier, later in itertools.pairwise(fractions) if later != earlier]
+    is_steady = min(rises.count(True), rises.count(False)) <= len(rises) / 10
+    return is_steady and 2 * (len(fractions) + sum(map(is_period, cells))) > len(cells)
 
 
 def _count_years(cells: list[Cell], share: float = 1) -> bool:

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mcsim.data.grid import TOP, Row, Shape, is_period
+from mcsim.data.number_dates import whole
 from mcsim.data.numbers import is_missing, is_number
 from mcsim.data.stamps import text_of
-from mcsim.data.table import CALENDAR_NAMES, COUNTER_NAMES, DATE_NAMES, Aliases, key_of
+from mcsim.data.table import CALENDAR_NAMES, COUNTER_NAMES, DATE_NAMES, Aliases, key_of, spread
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|(in )?[%$€£].*|per ?cent.*|pct|units?|logs?|usd|eur|[mb]illions?.*|[-:=\s]+"
@@ -41,7 +42,10 @@ def header_of(
     # A name that was asked for may show that the header stands elsewhere, apart from these rows.
     if not any(_hits(row, wanted) for row in band):
         asked = _main_row(above, shape, wanted)
-        if asked and _hits(asked, wanted) and _is_full(asked, shape):
+        in_use = Shape(
+            shape.dates, [j for j in shape.numbers if any(row.at(j) != "" for row in spread(body))]
+        )
+        if asked and _hits(asked, wanted) and _is_full(asked, in_use):
             main, band = asked, _band(above, asked, shape)
     if len(band) == 1 or _has_row_labels(body, _cells(main), separator):
         return _of_one_row(main, body, separator)
@@ -58,7 +62,7 @@ def _is_short_header(above: list[Row], body: list[Row], shape: Shape) -> bool:
     """Whether the last row names all but the rows' labels. A title above it may well have more words."""
     names = _cells(above[-1])
     is_outdone = any(len(row.cells) == len(names) + 1 and shape.names_dates(row) for row in above[-TOP:])
-    return _has_row_labels(body, names, " ") and _are_names(names) and not is_outdone
+    return _has_row_labels(body, names, " ") and _are_names(names) and _are_distinct(names) and not is_outdone
 
 
 def _hits(row: Row, wanted: Sequence[str]) -> int:
@@ -129,8 +133,12 @@ def _of_one_row(row: Row, body: list[Row], separator: str | None) -> Header:
 
 def _has_row_labels(body: list[Row], names: list[str], separator: str | None) -> bool:
     """Whether the rows start with a label that has no name over it, as R writes them."""
-    if any(len(row.cells) != len(names) + 1 for row in body) or not any(row.cells[-1] for row in body):
+    longer = [row for row in body if len(row.cells) == len(names) + 1]
+    # Between spaces an empty cell leaves no trace, and the row that is short of one is refused later.
+    is_enough = 2 * len(longer) > len(body) if separator == " " else len(longer) == len(body)
+    if not is_enough or not any(row.cells[-1] for row in longer):
         return False
+    body = longer
     labels, name = [text_of(row.at(0)) for row in body], key_of(names[0])
     next_cells = [text_of(row.at(1)) for row in body[:20]]
     is_time_next = all(is_period(re.sub(r"[.,]\d+$", "", cell)) or is_period(cell) for cell in next_cells)
@@ -141,8 +149,9 @@ def _has_row_labels(body: list[Row], names: list[str], separator: str | None) ->
     if not is_number(labels[0]):
         return name not in CALENDAR_NAMES
     # Between commas, the extra cell may be the decimals of a number that was split in two.
-    rises = all(label.isdecimal() for label in labels) and labels == sorted(labels, key=int)
-    return rises and separator != "," and (is_time_next or name not in CALENDAR_NAMES | COUNTER_NAMES)
+    counted = [int(label) for label in map(whole, labels) if label.isdecimal()]
+    is_ordered = len(counted) == len(labels) and sorted(counted) in (counted, counted[::-1])
+    return is_ordered and separator != "," and (is_time_next or name not in CALENDAR_NAMES | COUNTER_NAMES)
 
 
 def _of_several_rows(band: list[Row], main: Row, shape: Shape) -> Header:
@@ -154,14 +163,16 @@ def _of_several_rows(band: list[Row], main: Row, shape: Shape) -> Header:
     grid = [[_word(row, j) for j in range(width)] for row in band]
     grid[0][0] = grid[0][0].removeprefix("# ")
     at = band.index(main)
-    worded = [i for i, cells in enumerate(grid) if i == at or _are_names([cells[j] for j in series])]
-    whole = _rows_of_whole_names(band, worded, at, shape, has_stub=0 not in series)
+    worded = [i for i, cells in enumerate(grid) if _are_names([cells[j] for j in series])]
+    naming = _rows_of_whole_names(band, worded or [at], at, shape, has_stub=0 not in series)
+    if at not in worded:  # Its names only look like units.
+        worded, naming = sorted([*worded, at]), sorted({*naming, at})
     plain, last = grid[at], _last_words([grid[i] for i in worded])
     full = _joined(_with_groups_spread(grid, series))
 
     own = [key_of(plain[j]) for j in series]
     is_misleading = any(key_of(last[j]) in own and key_of(last[j]) != key_of(plain[j]) for j in series)
-    is_enough = at in whole and _are_distinct([plain[j] for j in series])
+    is_enough = at in naming and _are_distinct([plain[j] for j in series])
     names = list(plain if is_enough and (shape.names_dates(main) or not is_misleading) else full)
     for j in set(range(width)) - set(series):  # Dates take the word that says so, wherever it stands.
         words = [plain[j], last[j], grid[-1][j], *(cells[j] for cells in grid if j in shape.dates)]
@@ -169,7 +180,7 @@ def _of_several_rows(band: list[Row], main: Row, shape: Shape) -> Header:
         names[j] = next((word for word in words if key_of(word) in CALENDAR_NAMES), otherwise)
     without_units, lowest = _joined([grid[i] for i in worded]), _last_words(grid)
     aliases = [
-        Aliases([full[j], without_units[j]], [last[j], lowest[j]], [grid[i][j] for i in whole])
+        Aliases([full[j], without_units[j]], [last[j], lowest[j]], [grid[i][j] for i in naming])
         for j in range(width)
     ]
     return Header(main, names, aliases)
@@ -220,9 +231,9 @@ def _with_groups_spread(grid: list[list[str]], series: list[int]) -> list[list[s
 
     A blank may also be only a blank, so this is done where the names below start again under each group.
     """
-    spread = [list(cells) for cells in grid]
+    carried = [list(cells) for cells in grid]
     for i in reversed(range(len(grid) - 1)):
-        cells, below = grid[i], _joined(spread[i + 1 :])
+        cells, below = grid[i], _joined(carried[i + 1 :])
         starts = [j for j in series if cells[j]]
         if not starts:
             continue
@@ -234,5 +245,5 @@ def _with_groups_spread(grid: list[list[str]], series: list[int]) -> list[list[s
         recurs = 3 * len(set(names)) <= 2 * len(names)
         if recurs and not before.intersection(names) and all(map(_are_distinct, groups)):
             for j in range(starts[0] + 1, len(cells)):
-                spread[i][j] = cells[j] or (spread[i][j - 1] if below[j] else "")
-    return spread
+                carried[i][j] = cells[j] or (carried[i][j - 1] if below[j] else "")
+    return carried

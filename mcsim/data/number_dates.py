@@ -121,11 +121,11 @@ def are_day_numbers(values: Floats, lowest: float) -> bool:
 
 def days_of(values: Floats, name: str, stated: str | None, native: str | None) -> list[Cell]:
     """Day numbers as dates. Whose they are is `stated` by the user, `native` to the format, or else assumed."""
-    seconds = np.round(86400 * values).astype("m8[s]")
+    days, seconds = np.unique(values), np.round(86400 * values).astype("m8[s]")
     readings = {program: epoch + seconds for program, epoch in _EPOCHS.items()}
     on_weekdays = {program: np.is_busday(times.astype("M8[D]")).all() for program, times in readings.items()}
     # Five working days a week show which it is, since the other reading moves them onto a weekend.
-    is_daily = len(values) >= 10 and np.median(np.diff(np.unique(values))) == 1
+    is_daily = len(days) >= 10 and np.median(np.diff(days)) == 1
     is_stata = is_daily and on_weekdays["stata"] and readings["stata"].max() <= np.datetime64("today")
     program = stated or native or ("stata" if is_stata else "excel")
     other = "excel" if program == "stata" else "stata"

@@ -104,6 +104,12 @@ def test_blocks_without_dates(read, walks):
     assert_frame_equal(read(text, "several blocks", columns=["c", "d"]), second)
 
 
+def test_a_series_among_the_years_does_not_date_the_rows(read, walks):
+    frame = (1800 + walks("1990", 60, "Y") / 10).round(2).reset_index(drop=True)
+    text = f"{frame[:30].to_csv(index=False)}\n{frame[30:].to_csv(index=False)}"
+    assert_frame_equal(read(text, "Blank rows"), frame)
+
+
 def test_a_new_title_opens_a_block_but_a_new_page_does_not(read, months):
     early, late = months.iloc[:20], months.iloc[20:]
     assert_frame_equal(

@@ -104,6 +104,12 @@ def test_r_with_years_or_a_subset_as_row_names(read, walks):
     assert_frame_equal(read(subset.to_csv(sep=" ", index_label=False)), years)
 
 
+def test_r_with_a_cell_left_out_does_not_shift_the_names(read, truth):
+    text = truth.assign(remark=["ok"] * 29 + [""]).to_csv(sep=" ", index_label=False)
+    with pytest.raises(InputError, match="cells but row 31"):
+        read(text)
+
+
 def test_pcgive(read, truth):
     parts = truth.index.month if truth.index.freqstr == "M" else truth.index.quarter
     labels = [f"{year}({part})" for year, part in zip(truth.index.year, parts, strict=True)]
