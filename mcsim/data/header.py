@@ -39,8 +39,8 @@ def header_of(
         is_last = _is_short_header(above, body, shape) and _hits(above[-1], wanted) >= _hits(main, wanted)
         return _of_one_row(above[-1] if is_last else main, body, separator)
     band = _band(above, main, shape)
-    # A name that was asked for may show that the header stands elsewhere, apart from these rows.
-    if not any(_hits(row, wanted) for row in band):
+    # A name that was asked for may show that the header stands elsewhere, or that the main row is a title.
+    if len(main.cells) < len(body[0].cells) or not any(_hits(row, wanted) for row in band):
         asked = _main_row(above, shape, wanted)
         in_use = Shape(
             shape.dates, [j for j in shape.numbers if any(row.at(j) != "" for row in spread(body))]
@@ -159,7 +159,7 @@ def _of_several_rows(band: list[Row], main: Row, shape: Shape) -> Header:
     width = max(len(row.cells) for row in band)
     # Numbers in the first column are no series if they have no name, or are called dates.
     is_stub = main.at(0) == "" or key_of(text_of(band[-1].at(0))) in DATE_NAMES
-    series = [j for j in shape.numbers if j < width and not (j == 0 and is_stub)]
+    series = [j for j in shape.numbers if any(row.at(j) != "" for row in band) and not (j == 0 and is_stub)]
     grid = [[_word(row, j) for j in range(width)] for row in band]
     grid[0][0] = grid[0][0].removeprefix("# ")
     at = band.index(main)

@@ -14,6 +14,7 @@ from mcsim.data.table import Table, listed
 from mcsim.data.turned import turned_tables
 
 _SHOWN = 15
+_NO_NUMBERS = "The file has no rows of numbers. Give a table with one row for each period."
 _SPLIT_NUMBER = re.compile(r"(^|,)-?\d{1,3},\d")
 
 
@@ -59,6 +60,8 @@ def _table(
     above = {tuple(row.cells) for row in rows[:first][-TOP:] if _has_names(row, shape)}
     starts = {cells[0] for cells in above}
     body = [row for row in body if row.at(0) not in starts or tuple(row.cells) not in above]
+    if not body:
+        raise NoTableError(_NO_NUMBERS)
     header = header_of(rows[:first], body, shape, wanted, separator)
     if header and not shape.dates:
         while rows[first - 1] is not header.row and is_spoilt(rows[first - 1]):
@@ -122,7 +125,7 @@ def _first_observation(rows: list[Row], shape: Shape) -> int:
         if first is not None and i > first + TOP:
             break
     if first is None or not shape.numbers:
-        raise NoTableError("The file has no rows of numbers. Give a table with one row for each period.")
+        raise NoTableError(_NO_NUMBERS)
     if not shape.dates and first + 1 < len(rows):
         top = [text_of(rows[first].at(j)) for j in shape.numbers if rows[first].at(j) != ""]
         is_numbered = len(top) > 1 and top == [str(j) for j in range(len(top))]  # As pandas names columns.
