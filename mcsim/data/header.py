@@ -195,9 +195,12 @@ def _rows_of_whole_names(
     """
     dated = [i for i in worded if shape.names_dates(band[i])]
     labelled = [i for i, row in enumerate(band) if has_stub and row.at(0) != ""]
+    numbered = [i for i, row in enumerate(band) if not shape.count(row, "text")]  # Such as maturities.
     bottom = [i for i in worded if i in dated or i not in labelled][-1:]
     return [
-        i for i in sorted({worded[0], *bottom, *dated, *labelled}) if i == main or _is_full(band[i], shape)
+        i
+        for i in sorted({worded[0], *bottom, *dated, *labelled, *numbered})
+        if i == main or _is_full(band[i], shape)
     ]
 
 

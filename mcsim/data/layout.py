@@ -116,7 +116,7 @@ def _first_observation(rows: list[Row], shape: Shape) -> int:
             if first is None:
                 first = i
             widest = max(widest, row.filled)
-        elif first is not None and 2 * i < len(rows) and shape.count(row, "text"):
+        elif first is not None and 2 * i < len(rows) and _has_names(row, shape):
             is_header = row.filled > widest or (
                 i - first < 3 and row.filled == widest and shape.names_dates(row)
             )

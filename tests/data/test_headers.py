@@ -1,7 +1,10 @@
+import io
+
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
 
+import mcsim
 from mcsim import InputError
 from tests.data.books import BOOKS, as_csv
 
@@ -86,6 +89,16 @@ def test_day_numbers_under_several_rows(read, walks):
     assert_frame_equal(
         read(text + frame.set_axis(range(43831, 43843)).to_csv(header=False), "Excel's"), frame
     )
+
+
+@pytest.mark.filterwarnings("ignore::mcsim.McsimWarning")
+@pytest.mark.parametrize(
+    "header", ["Exported,2024-01-05\n\nNo,Date,3\n", ",,Yield\n,Date,3\n,,rate\n", ",,Yield\n,,3\n,,rate\n"]
+)
+def test_a_maturity_is_a_name(read, walks, header):
+    frame = walks("1990", 12, "Q", "3")
+    body = "".join(f"x,{period},{value}\n" for period, value in frame["3"].items())
+    assert np.array_equal(mcsim.read_data(io.StringIO(header + body), columns="3"), frame)
 
 
 def test_rows_of_whole_names_each_answer(read, walks):
