@@ -3,7 +3,7 @@
 from mcsim.core.errors import InputError
 from mcsim.data.blocks import Block
 from mcsim.data.notes import note
-from mcsim.data.table import listed
+from mcsim.data.table import Table, key_of, listed
 
 
 def chosen_columns(block: Block, wanted: list[str] | None) -> dict[str, int]:
@@ -43,4 +43,14 @@ def _named_series(block: Block, wanted: list[str]) -> dict[str, int]:
             raise InputError(
                 f"Column {name!r} stands beside other dates. Put the series on one column of dates."
             )
+        _note_rivals(block.table, name, j)
     return {name.strip(): j for name, j in zip(wanted, found, strict=True)}
+
+
+def _note_rivals(table: Table, name: str, j: int) -> None:
+    """Dividend is the last row of Real Dividend, but the user may have seen it at the top of Dividend D."""
+    key = key_of(name)
+    if f"{table.keys[j]} ".startswith(f"{key} ") or not table.names[j]:
+        return
+    if rivals := [repr(table.names[k]) for k, other in enumerate(table.keys) if other.startswith(f"{key} ")]:
+        note(f"{name!r} was taken to mean {table.names[j]!r}. For {listed(rivals)}, give the full name.")

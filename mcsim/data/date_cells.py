@@ -12,7 +12,7 @@ from mcsim.data import table as names
 from mcsim.data.number_dates import mostly, values_of, whole
 from mcsim.data.numbers import Cell, is_missing
 from mcsim.data.request import Request
-from mcsim.data.stamps import stamp_of
+from mcsim.data.stamps import is_whole_year, stamp_of, text_of
 from mcsim.data.table import Table, spread
 
 CLOCK_NAME = re.compile(
@@ -34,6 +34,8 @@ def date_cells(
     is_hinted = is_named or table.keys[j] in names.CALENDAR_NAMES
     if request.epoch and len(known) == len(values) and np.abs(values).max() < 200_000:
         return number_dates.days_of(values, name, request.epoch, None), {j}
+    if request.epoch == "stata" and len(known) == len(values) and np.abs(values).max() > 1e10:
+        return number_dates.stata_times(values), {j}
     if len(known) and 1000 <= np.median(known) < (3000 if is_named else 2200) and are_whole(cells):
         if joined := _with_subperiods(table, j, is_hinted, request.series):
             return joined
@@ -85,10 +87,23 @@ def _with_subperiods(
         days = [d for d in every if table.keys[d] == "day" and k in months][:1]
         pieces = zip(years, *map(table.column, [k, *days]), strict=True)
         cells: list[Cell] = ["-".join(map(whole, piece)) for piece in pieces]
-        stamps = [stamp_of(cell) for cell in spread(cells)]
+        annual = [] if days else _rows_of_whole_years(table, j, k)
+        stamps = [stamp_of(cells[i]) for i in spread(np.delete(np.arange(len(cells)), annual).tolist())]
         if mostly([stamp is not None and stamp.form != "year" and stamp.part <= 12 for stamp in stamps]):
+            for i in annual:
+                cells[i] = years[i]
             return cells, {j, k, *days}
     return None
+
+
+def _rows_of_whole_years(table: Table, j: int, k: int) -> list[int]:
+    """Where column k has no quarter or month for the year in column j. One such year alone may be a slip."""
+    years, parts = table.column(j), table.column(k)
+    marks = {part for part in set(parts) if is_whole_year(text_of(part))}
+    if table.keys[k] not in names.MONTH_NAMES | names.QUARTER_NAMES:
+        marks.discard("")
+    rows = [i for i, part in enumerate(parts) if part in marks and (part or years[i])]
+    return rows if len({years[i] or i for i in rows}) > 1 else []
 
 
 def are_whole(cells: Sequence[Cell]) -> bool:

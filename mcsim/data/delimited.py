@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -43,7 +44,20 @@ def split(text: str) -> tuple[list[Row], str]:
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(f"Row {line} opens a quotation mark that it does not close. Remove it.") from None
+    if separator == " ":
+        _keep_names_whole(rows, lines)
     return rows, separator
+
+
+def _keep_names_whole(rows: list[Row], lines: list[str]) -> None:
+    """Names such as Lo 30 stay in one cell if wider spaces part them, and only that fits the row below."""
+    for i, (row, below) in enumerate(itertools.pairwise(rows)):
+        width = len(below.cells)
+        if len(row.cells) > width > 2 and '"' not in lines[row.line - 1]:
+            names = re.split(r"\s{2,}|\t", lines[row.line - 1].strip())
+            is_over_values = all(kind_of(cell) != "text" for cell in below.cells)
+            if is_over_values and len(names) in (width - 1, width) and kind_of(row.cells[0]) == "text":
+                rows[i] = Row(row.line, names)
 
 
 def _reader(lines: Iterable[str], separator: str) -> Any:

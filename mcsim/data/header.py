@@ -17,6 +17,8 @@ _UNIT = re.compile(
 _MEASURE = re.compile(
     r"((index|rate|points?|dollars?|euros?|pounds?|usd|eur|gbp|[mb]n?|sa|nsa|\d{4} ?= ?100)[, ]*)+"
 )
+# The labels of rows that describe the series and do not name them.
+_DETAIL = re.compile(r"(units?|sources?|frequency|(release|publication) date|last updated?):?")
 _FILLER = re.compile(r"Unnamed: \d+(_level_\d+)?|[-=_]{2,}")
 
 
@@ -74,7 +76,7 @@ def _main_row(above: list[Row], shape: Shape, wanted: Sequence[str]) -> Row | No
         keys = [key_of(text_of(cell)) for cell in row.cells]
         keys[0] = keys[0] or "index"  # An index column has no name.
         names = {keys[j] for j in shape.numbers if j < len(keys) and keys[j] and not _UNIT.fullmatch(keys[j])}
-        if 0 in shape.dates and keys[0].rstrip(":") in ("unit", "units"):
+        if 0 in shape.dates and _DETAIL.fullmatch(keys[0]):
             names.clear()
         blanks_below = above[-1].line - row.line - sum(other.line > row.line for other in above)
         hits = _hits(row, wanted)
@@ -108,8 +110,12 @@ def _band(above: list[Row], main: Row, shape: Shape) -> list[Row]:
             return row.filled > 1 or not is_detail
         return shape.names_dates(row) or (shape.count(row, "text") > 0 and not is_detail)
 
+    def adjoins(upper: Row, lower: Row) -> bool:
+        is_described = _DETAIL.fullmatch(key_of(text_of(lower.at(0)))) and _is_full(upper, shape)
+        return bool(is_described) or upper.line == lower.line - 1
+
     first = at = above.index(main)
-    while first > 0 and above[first - 1].line == above[first].line - 1 and belongs(above[first - 1]):
+    while first > 0 and adjoins(above[first - 1], above[first]) and belongs(above[first - 1]):
         first -= 1
     return [*above[first:at], main, *filter(belongs, above[at + 1 :])]
 
@@ -232,7 +238,8 @@ def _last_words(grid: list[list[str]]) -> list[str]:
 def _with_groups_spread(grid: list[list[str]], series: list[int]) -> list[list[str]]:
     """A group's name, which stands over its first column alone, carried on to the others.
 
-    A blank may also be only a blank, so this is done where the names below start again under each group.
+    A blank may also be only a blank, so this is done where the names below start again under each group, or
+    where two columns would otherwise have one name.
     """
     carried = [list(cells) for cells in grid]
     for i in reversed(range(len(grid) - 1)):
@@ -246,7 +253,8 @@ def _with_groups_spread(grid: list[list[str]], series: list[int]) -> list[list[s
         ]
         names = [name for group in groups for name in group]
         recurs = 3 * len(set(names)) <= 2 * len(names)
-        if recurs and not before.intersection(names) and all(map(_are_distinct, groups)):
+        clashes = len(grid) == 2 and not before and not _are_distinct([cells[j] + below[j] for j in series])
+        if (recurs or clashes) and not before.intersection(names) and all(map(_are_distinct, groups)):
             for j in range(starts[0] + 1, len(cells)):
                 carried[i][j] = cells[j] or (carried[i][j - 1] if below[j] else "")
     return carried

@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import re
 
+from mcsim.data.carried import with_years_carried
 from mcsim.data.grid import TOP, LayoutError, NoTableError, Row, Shape
 from mcsim.data.header import header_of, is_spoilt
 from mcsim.data.numbers import is_number
@@ -31,8 +32,9 @@ def tables_of(all_rows: list[Row], request: Request, separator: str | None = Non
 
 
 def _tables(rows: list[Row], all_rows: list[Row], request: Request, separator: str | None) -> list[Table]:
+    rows = with_years_carried(rows)
     shape = Shape.of(rows)
-    if turned := turned_tables(rows, shape, request.series):
+    if turned := turned_tables(rows, shape, request.series, separator):
         return [dataclasses.replace(table, separator=separator) for table in turned]
     parts = parts_of(rows, shape)
     if len(parts) == 1:

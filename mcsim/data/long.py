@@ -11,6 +11,7 @@ from mcsim.core.errors import InputError
 from mcsim.data import limits
 from mcsim.data.naming import Codes, codes_of, crossed, enough_to_tell_apart, joined_names
 from mcsim.data.notes import note
+from mcsim.data.number_dates import values_of
 from mcsim.data.numbers import Cell
 from mcsim.data.spacing import frequency_of, gaps_in, index_of
 from mcsim.data.stamps import text_of
@@ -19,6 +20,7 @@ from mcsim.data.timeline import Timeline
 
 _VALUE_NAMES = {"value", "obs value", "observation value", "wert", "valeur", "valor"}
 _REMARK = re.compile(r"\b(flags?|status|conf|(foot)?notes?|remarks?|comments?|revised|revision|vintage)\b")
+_IDENTIFIER = re.compile(r"(.* )?(id|code|key|no|country|region|firm|series)")
 _PARTS_OF_DAYS = {"hour", "hours", "minute", "second", "week", "weekday"}
 
 
@@ -115,7 +117,7 @@ def _wide(table: Table, timeline: Timeline, keys: list[int]) -> tuple[Table, Tim
 
 
 def _describing(table: Table, labels: set[int]) -> list[int]:
-    """The columns that may say which series a row belongs to: words, or whole numbers in long runs."""
+    """The columns that may say which series a row belongs to: words, or whole numbers in runs or in turn."""
 
     def describes(j: int) -> bool:
         if j in labels or _REMARK.search(table.keys[j]) or table.keys[j] in CALENDAR_NAMES | _PARTS_OF_DAYS:
@@ -125,9 +127,20 @@ def _describing(table: Table, labels: set[int]) -> list[int]:
         if not all(text_of(cell).isdecimal() for cell in spread(table.column(j))):
             return False
         codes = codes_of(table.column(j))
-        return bool((np.diff(codes) >= 0).all() and 3 * codes.max() < len(codes))
+        if 3 * codes.max() >= len(codes):
+            return False
+        return bool((np.diff(codes) >= 0).all()) or _take_turns(table, j, codes)
 
     return sorted(filter(describes, range(len(table.names))), key=lambda j: table.kinds[j] != "text")
+
+
+def _take_turns(table: Table, j: int, codes: Codes) -> bool:
+    """Whether a few numbers come round in one order, as maturities do. A plain count may be part of the date."""
+    count = codes.max() + 1
+    numbers = values_of(table.column(j)[:count])
+    is_count = numbers[0] <= 1 and (np.diff(numbers, 2) == 0).all()
+    is_round = np.mean(np.diff(codes) % count == 1) >= 0.8
+    return bool(is_round and (not is_count or _IDENTIFIER.fullmatch(table.keys[j])))
 
 
 def _found_keys(table: Table, labels: set[int], dates: Codes) -> list[int]:

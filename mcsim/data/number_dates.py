@@ -1,6 +1,7 @@
 """Dates that are written as numbers: 1974.25, 197401, day numbers and Unix times."""
 
 import re
+import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -104,9 +105,26 @@ def unix_times(cells: Sequence[Cell], name: str, is_hinted: bool) -> list[Cell] 
         if (is_hinted and (ticks or advance(seconds))) or (ticks and advance(seconds)):
             times = np.datetime_as_string(np.round(1000 * seconds).astype("M8[ms]")).tolist()
             first = times[0][:19].replace("T", " ")
-            note(f"Column {name!r} was read as Unix times in {unit}: {values[0]:.0f} is {first}, in UTC.")
+            note(
+                f"Column {name!r} was read as Unix times in {unit}: {values[0]:.0f} is {first}, in UTC."
+                + _doubt(seconds, unit)
+            )
             return times
     return None
+
+
+def _doubt(seconds: Floats, unit: str) -> str:
+    """The other reading of Unix times, where there is a likely one."""
+    if unit == "milliseconds" and seconds.max() > time.time():
+        return " If they are Stata's times, which count from 1960, set the date option to 'stata'."
+    is_daily = (np.diff(np.unique(seconds)) > 20 * 3600).all()
+    if is_daily and (seconds % 1800 == 0).all() and (seconds % 86400 >= 11 * 3600).all():
+        return " If they are midnights east of Greenwich, each falls a day early: write the dates out."
+    return ""
+
+
+def stata_times(milliseconds: Floats) -> list[Cell]:
+    return np.datetime_as_string(_EPOCHS["stata"] + np.round(milliseconds).astype("m8[ms]")).tolist()
 
 
 def are_day_numbers(values: Floats, lowest: float) -> bool:

@@ -13,7 +13,7 @@ Cell = str | float
 _MISSING = {
     *("", ".", "..", "...", "…", "-", "--", "---", "\u2013", "\u2014", ":", "?", "\\n", "(na)", "<na>"),
     *("na", "n/a", "n.a.", "n.a", "nan", "nat", "nd", "n.d.", "nc", "null", "none", "missing"),
-    *("holiday", "bank holiday", "closed"),
+    *("holiday", "bank holiday", "closed", "[x]", "[c]", "[z]"),
     *("#n/a", "#na", "#n/a n/a", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "#null!", "#name?"),
 }
 _MISSING_CODES = (-99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0, -999999.0)

@@ -54,10 +54,11 @@ def overview_of(path: Source, request: Request) -> Overview:
     for message in block.notes:
         note(message)
     table, index = block.table, block.timeline.index
-    rows = np.arange(len(index)) if block.refusal else sample_rows(block.timeline, request)
+    rows = np.arange(len(index))
     try:
         if block.refusal:
             raise block.refusal
+        rows = sample_rows(block.timeline, request)
         check_spacing(index[rows], lambda i: table.lines[rows[i]])
     except InputError as refusal:
         problems.append(str(refusal))

@@ -82,8 +82,8 @@ def read_data(
     )
     # 1. The format gives sheets: formats, workbook, programs, decoding, delimited.
     sheets = sheets_of(content_of(path), request)
-    # 2. A sheet gives tables (layout, stacks, header, turned). Their dates (timeline, date_cells, frequencies)
-    #    divide them into blocks, and a long block gets a column for each series (long).
+    # 2. A sheet gives tables (layout, carried, turned, stacks, header). Their dates (timeline, date_cells,
+    #    frequencies) divide them into blocks, and a long block gets a column for each series (long).
     with _pointing_to_show(path, LayoutError):
         blocks = blocks_of(sheets, request)
     with _pointing_to_show(path, InputError):

@@ -49,8 +49,24 @@ def in_order(index: pd.Index) -> Rows:
     if index.is_monotonic_decreasing:
         note("The file runs from newest to oldest, so its rows were reversed.")
     else:
+        _check_years(index)
         note("The rows were not in order of time, and were sorted.")
     return np.argsort(_ticks(index), kind="stable")
+
+
+def _check_years(index: pd.Index) -> None:
+    """Refuse months or quarters that follow on while their year changes elsewhere than at January."""
+    parts = {"M": 12, "Q": 4}.get(index.freqstr[0]) if isinstance(index, pd.PeriodIndex) else None
+    if parts is None or not index.is_unique:
+        return
+    for direction in (1, -1):
+        steps = direction * np.diff(index.asi8)
+        wraps = np.flatnonzero(steps == 1 - parts)
+        if len(wraps) and (steps % parts == 1).all():
+            raise InputError(
+                f"The dates go from {index[wraps[0]]} straight to {index[wraps[0] + 1]}, as if the years were "
+                "fiscal, so sorting would shuffle the rows. Write each period with its calendar year."
+            )
 
 
 def is_working_days(index: pd.Index) -> bool:

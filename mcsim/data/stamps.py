@@ -83,7 +83,8 @@ _SPELLINGS = [
     )
 ]
 # A code or a flag after a period, as in 1960 [YR1960] and 2024 (p).
-_TAIL = re.compile(r"(?<=\d)\s*(\[[a-z\d]+\]|\([a-z]\)|[pre*])$")
+_TAIL = re.compile(r"(?<=\d)\s*(\[[a-z\d]+\]|\([a-z]\)|[pref*])$")
+_WHOLE_YEAR = re.compile(r"|m13|q05|year|annual( average)?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _CLOCK = re.compile(
     r"[t\s](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?([ap]m)?\s?(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?)?$"
@@ -98,6 +99,11 @@ def text_of(cell: Cell) -> str:
 def is_date(cell: Cell) -> bool:
     """Whether the cell is a date that could not be taken for a number."""
     return isinstance(cell, str) and not is_number(cell) and stamp_of(cell) is not None
+
+
+def is_whole_year(part: str) -> bool:
+    """Whether what stands in the place of a quarter or a month marks the figure for the year."""
+    return bool(_WHOLE_YEAR.fullmatch(part.casefold()))
 
 
 def stamp_of(cell: Cell) -> Stamp | None:

@@ -1,6 +1,7 @@
 """Which columns of a table say when each row was observed, and the index that they give."""
 
 import functools
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from mcsim.data import number_dates
 from mcsim.data import table as names
 from mcsim.data.date_cells import CLOCK_NAME, are_whole, counts, date_cells
 from mcsim.data.frequencies import by_frequency
+from mcsim.data.grid import is_period
 from mcsim.data.notes import held_notes, note
 from mcsim.data.number_dates import values_of
 from mcsim.data.numbers import Cell
@@ -21,6 +23,7 @@ from mcsim.data.stamps import Stamp, stamp_of, text_of
 from mcsim.data.table import Table, quoted, spread
 
 _SECONDS_IN_A_YEAR = 365.25 * 86400
+_PUBLICATION = re.compile(r"release|publi|updat|revis|vintage|realtime|announce")
 
 
 class Timeline(NamedTuple):
@@ -84,7 +87,7 @@ def _found(
         )
         cells, used = date_cells(table, j, is_named, request)
         if cells is not None:
-            foreign = _beside_other_dates(table, j, is_chosen=date is not None)
+            foreign = _beside_other_dates(table, j, date is not None, request.wanted)
             stamps = _stamps(table, j, cells)
             labels = labels | used | _other_labels(table, j, stamps)
             dated = by_frequency(stamps, request.dayfirst, functools.partial(_describe, table, j, cells))
@@ -112,6 +115,7 @@ def _candidates(table: Table) -> list[int]:
     dates = [j for j in every if table.kinds[j] == "date"]
     variety = {j: len(set(table.column(j))) for j in dates}
     dates = [j for j in dates if 2 * variety[j] > max(variety.values())]
+    dates.sort(key=lambda j: bool(_PUBLICATION.search(table.keys[j])))
     groups = (names.DATE_NAMES, names.YEAR_NAMES, names.CALENDAR_NAMES)
     named = [j for group in groups for j in every if table.keys[j] in group]
     numeric = [j for j in every if table.kinds[j] == "number"]
@@ -128,24 +132,39 @@ def _candidates(table: Table) -> list[int]:
     return list(dict.fromkeys([j for j in dates if j not in idle] + named + idle + leading + clocks))
 
 
-def _beside_other_dates(table: Table, j: int, is_chosen: bool) -> frozenset[int]:
-    """The series that have a column of other dates to their left. Unless j was chosen, that is refused."""
+def _beside_other_dates(table: Table, j: int, is_chosen: bool, wanted: list[str]) -> frozenset[int]:
+    """The series that have other dates to their left. Unless j or its series were chosen, that is refused."""
     dates = [k for k, kind in enumerate(table.kinds) if kind == "date"]
     numeric = [k for k, kind in enumerate(table.kinds) if kind == "number"]
     twins = [k for k in dates if table.keys[k] in ("", table.keys[j]) or table.keys[k].startswith("date")]
-    others = [k for k in twins if k != j and j in dates and _differ(table.column(j), table.column(k))]
-    if others and not is_chosen:
+    rivals = {*(twins if j in dates else []), *_with_series_of_their_own(table, j, numeric)}
+    others = sorted(k for k in rivals if k != j and _differ(table.column(j), table.column(k)))
+    numeric = [k for k in numeric if k not in (j, *others)]
+    asked = [k for name in wanted for k in table.matches(name)]
+    are_own = bool(asked and others) and j < min(numeric, default=0) and max(asked) < others[0]
+    if others and not is_chosen and not are_own:
         first, second = sorted([j, others[0]])
-        is_distinct = table.title(first) != table.title(second)
+        # Where one column is the shorter, its rows are blank or the other's were left out with a note.
+        is_ragged = bool(table.notes) or "" in table.column(first) or "" in table.column(second)
+        is_choice = table.title(first) != table.title(second) and not is_ragged
         raise InputError(
             f"Columns {first + 1} and {second + 1} hold different dates, so the series beside them may not line "
             "up. Put the series on one column of dates"
-            + (", or choose one with the date option." if is_distinct else "."),
+            + (", or choose one with the date option." if is_choice else "."),
             "date",
         )
     starts = sorted([j, *others])
     owners = {k: max((start for start in starts if start < k), default=j) for k in numeric}
     return frozenset(k for k in numeric if owners[k] != j) if j in owners.values() else frozenset()
+
+
+def _with_series_of_their_own(table: Table, j: int, numeric: list[int]) -> list[int]:
+    """The columns of periods, such as year beside month, that head another table to one side of column j."""
+    calendar = [k for k, key in enumerate(table.keys) if key in names.CALENDAR_NAMES]
+    series = [k for k in numeric if k != j and k not in calendar]
+    apart = [k for k in calendar if any(min(j, k) < each < max(j, k) < series[-1] for each in series)]
+    filled = {k: [cell for cell in spread(table.column(k)) if cell != ""] for k in apart}
+    return [k for k in apart if all(map(is_period, filled[k]))]
 
 
 def _differ(cells: Sequence[Cell], others: Sequence[Cell]) -> bool:
@@ -167,7 +186,8 @@ def _other_labels(table: Table, j: int, stamps: list[Stamp]) -> set[int]:
     """Columns of numbers that only repeat the dates, and the old index of a frame, even if filtered."""
     labels = {0} if j > 0 and table.keys[0] == "" and are_whole(table.column(0)) else set()
     for k, key in enumerate(table.keys):
-        if k != j and table.kinds[k] == "number" and ("date" in key.split() or CLOCK_NAME.fullmatch(key)):
+        is_hinted = {"date", "year"}.intersection(key.split()) or CLOCK_NAME.fullmatch(key)
+        if k != j and table.kinds[k] == "number" and is_hinted:
             years, values = (
                 np.array([stamp.year for stamp in spread(stamps)]),
                 values_of(spread(table.column(k))),

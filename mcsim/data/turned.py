@@ -6,13 +6,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mcsim.core.errors import InputError, suggest
-from mcsim.data.grid import TOP, Row, Shape, is_period
+from mcsim.data.grid import TOP, LayoutError, Row, Shape, is_period
 from mcsim.data.naming import enough_to_tell_apart, joined_names
-from mcsim.data.numbers import Cell
-from mcsim.data.stamps import is_date, text_of
+from mcsim.data.numbers import Cell, is_number
+from mcsim.data.stamps import is_date, is_whole_year, text_of
 from mcsim.data.table import Aliases, Table, key_of, kind_of, kind_of_column, listed, spread
 
 _SURELY_ENOUGH = 8
+# Programs whose names cannot start with a digit write X1990, Y1990 or F1990.
+_LETTERED_YEAR = re.compile(r"[XxYyF]_?(\d{4})")
 _TURNED = "The periods run across the sheet, so it was turned: row numbers count its columns."
 
 
@@ -24,7 +26,7 @@ class _Top(NamedTuple):
     periods: dict[int, Cell]
 
 
-def turned_tables(rows: list[Row], shape: Shape, series: Sequence[str]) -> list[Table]:
+def turned_tables(rows: list[Row], shape: Shape, series: Sequence[str], separator: str | None) -> list[Table]:
     """A table for each row of periods, or none if the periods run down. `series` names the rows."""
     down = [shape.date_of(row) for row in spread(rows)]
     if shape.dates and 2 * len(set(filter(is_period, down))) > max(4, sum(map(is_period, down))):
@@ -35,11 +37,11 @@ def turned_tables(rows: list[Row], shape: Shape, series: Sequence[str]) -> list[
     column, tops = min(first.periods), [first]
     for i in range(first.below, len(rows)):
         is_apart = rows[i].line > rows[i - 1].line + 1 or rows[i - 1].filled == 1
-        is_like = is_apart or rows[i].at(0) == rows[first.at].at(0)
-        if is_like and is_period(rows[i].at(column)) and (top := _top_at(rows, i)):
+        is_like = is_apart or any(rows[i].at(j) == rows[first.at].at(j) for j in (0, column))
+        if is_like and is_period(_period(rows[i].at(column))) and (top := _top_at(rows, i)):
             tops.append(top)
     ends = [top.at for top in tops[1:]] + [len(rows)]
-    tables = [_table(rows, top, end, series) for top, end in zip(tops, ends, strict=True)]
+    tables = [_table(rows, top, end, series, separator) for top, end in zip(tops, ends, strict=True)]
     return [table for table in tables if table]
 
 
@@ -53,7 +55,7 @@ def _is_under_names(rows: list[Row], top: _Top) -> bool:
 
 def _top_at(rows: list[Row], i: int) -> _Top | None:
     row = rows[i]
-    periods = {j: cell for j, cell in enumerate(row.cells) if cell != "" and is_period(cell)}
+    periods = {j: cell for j, cell in enumerate(map(_period, row.cells)) if cell != "" and is_period(cell)}
     if not periods or i + 1 == len(rows):
         return None
     if parts := _with_parts(periods, rows[i + 1]):
@@ -63,20 +65,38 @@ def _top_at(rows: list[Row], i: int) -> _Top | None:
         return None
     # A cell between the periods that is none is kept, to be refused, unless it is a word such as "Total".
     inside = range(min(periods), max(periods) + 1)
-    return _Top(i, i + 1, {j: row.at(j) for j in inside if j in periods or text_of(row.at(j))[:1].isdigit()})
+    return _Top(
+        i, i + 1, {j: _period(row.at(j)) for j in inside if j in periods or text_of(row.at(j))[:1].isdigit()}
+    )
+
+
+def _period(cell: Cell) -> Cell:
+    lettered = _LETTERED_YEAR.fullmatch(cell) if isinstance(cell, str) else None
+    return lettered[1] if lettered else cell
 
 
 def _with_parts(years: dict[int, Cell], below: Row) -> dict[int, Cell] | None:
-    """Years joined to the quarters or months in the row below. A year may stand over its first alone."""
-    year, periods = "", {}
-    columns = [j for j in range(min(years), len(below.cells)) if below.cells[j] != ""]
-    for j in columns:
-        year, part = text_of(years.get(j, year)), text_of(below.cells[j])
+    """Years joined to the quarters or months in the row below. A year may stand over its first alone.
+
+    A year with nothing below it, or with a word such as "Annual", is a period of its own.
+    """
+    year, others = "", 0
+    parts: dict[int, Cell] = {}
+    whole: dict[int, Cell] = {}
+    divided = set()
+    for j in range(min(years), max(len(below.cells), max(years) + 1)):
+        year, part = text_of(years.get(j, year)), text_of(below.at(j))
         is_part = 1 <= int(part) <= 12 if part.isdecimal() else kind_of(part) == "text"
         if is_part and is_date(f"{year} {part}"):
-            periods[j] = f"{year} {part}"
-    is_finer = len(periods) > len(set(years.values())) and len(set(periods.values())) == len(periods)
-    return dict(periods) if is_finer and len(periods) >= max(3, 0.7 * len(columns)) else None
+            parts[j] = f"{year} {part}"
+            divided.add(year)
+        elif is_whole_year(part) and (part or j in years):
+            whole[j] = year
+        elif part:
+            others += 1
+    is_finer = len(parts) > len(divided) and len(set(parts.values())) == len(parts)
+    is_enough = len(parts) >= max(3, 0.7 * (len(parts) + others))
+    return dict(sorted((parts | whole).items())) if is_finer and is_enough else None
 
 
 def _are_in_sequence(cells: list[Cell]) -> bool:
@@ -86,28 +106,42 @@ def _are_in_sequence(cells: list[Cell]) -> bool:
     years = [int(text_of(cell)[:4]) for cell in cells]
     steps = [abs(later - earlier) for earlier, later in itertools.pairwise(years)]
     is_regular = 2 * max(steps.count(0) + steps.count(1), steps.count(steps[0])) > len(steps)
-    return is_regular and len(set(cells)) > 2 and years in (sorted(years), sorted(years, reverse=True))
+    # Years that start again, in tables side by side, are still years. The repeat is refused later.
+    is_ordered = years in (sorted(years), sorted(years, reverse=True)) or (
+        len(set(years)) >= _SURELY_ENOUGH and steps.count(1) > 0.8 * len(steps)
+    )
+    return is_regular and len(set(cells)) > 2 and is_ordered
 
 
-def _table(rows: list[Row], top: _Top, end: int, series: Sequence[str]) -> Table | None:
-    across, below = list(top.periods), rows[top.below : end]
+def _table(
+    rows: list[Row], top: _Top, end: int, series: Sequence[str], separator: str | None
+) -> Table | None:
+    header, below = rows[top.at : top.below], rows[top.below : end]
+    if _lacks_corner(header[-1], top, below):
+        header = [Row(row.line, ["", *row.cells]) for row in header]
+        top = top._replace(periods={j + 1: period for j, period in top.periods.items()})
+    across = list(top.periods)
     has_numbers = [any(kind_of(row.at(j)) == "number" for j in across) for row in below]
     body = [row for row, has in zip(below, has_numbers, strict=True) if has]
     if not body:
         return None
     after = range(across[-1] + 1, max(len(row.cells) for row in body))
-    stubs = _stubs(rows[top.at : top.below], body, range(across[0]) or after or [across[-1] + 1])
+    stubs = _stubs(header, body, range(across[0]) or after or [across[-1] + 1])
     is_named = any(kind_of_column(cells) == "text" for _, cells in stubs)
     if not is_named and (len(body) >= len(across) or len(across) < _SURELY_ENOUGH):
         return None
+    if separator:
+        _check_widths(header, body, separator)
     keys = _naming_columns(stubs, series)
+    if len(set(joined_names(keys))) < len(body):
+        keys = [_headings(rows[top.at : end], body), *keys]
     names = ["date", *joined_names(keys)]
     aliases = [Aliases([], [], [cells[i] for _, cells in stubs]) for i in range(len(body))]
     notes = [_TURNED]
     empty = [row for row, has in zip(below, has_numbers, strict=True) if not has and row.line < body[-1].line]
     if empty := [row for row in empty if row.filled > 1]:
         notes.append(f"Left out as not holding numbers: {listed([row.label for row in empty])}.")
-    beside = [j + 1 for j in across if j + 1 not in top.periods and rows[top.at].at(j + 1) == ""]
+    beside = [j + 1 for j in across if j + 1 not in top.periods and header[0].at(j + 1) == ""]
     if flags := sorted({str(row.at(j)) for row in body for j in beside if kind_of(row.at(j)) == "text"}):
         notes.append(f"The flags beside the numbers were dropped: {listed(list(map(repr, flags)))}.")
     columns = [list(top.periods.values()), *([row.at(j) for j in across] for row in body)]
@@ -123,15 +157,51 @@ def _table(rows: list[Row], top: _Top, end: int, series: Sequence[str]) -> Table
     )
 
 
+def _lacks_corner(header: Row, top: _Top, below: list[Row]) -> bool:
+    """Whether the periods start over the rows' names, as R writes them."""
+    longer = [row for row in below if len(row.cells) == len(header.cells) + 1]
+    return 0 in top.periods and 2 * sum(is_number(row.cells[-1]) for row in longer) > len(below)
+
+
+def _check_widths(header: list[Row], body: list[Row], separator: str) -> None:
+    """Refuse a row whose values may have slid under the wrong periods."""
+    width = max(len(row.cells) for row in header)
+    named = max(j for row in header for j, cell in enumerate(row.cells) if cell != "") + 1
+    for row in body:
+        is_long = len(row.cells) > width and any(map(is_number, row.cells[named:]))
+        if is_long or (separator == " " and len(row.cells) < width):
+            raise LayoutError(
+                f"The header has {width} cells but {row.label} has {len(row.cells)}. Give each row one cell "
+                "for each period, and put quotes round names that contain the separator."
+            )
+
+
+def _headings(rows: list[Row], body: list[Row]) -> list[str]:
+    """For each row of the body, the nearest line above it that holds one cell alone."""
+    headings = _filled_down([row.text if row.filled == 1 else "" for row in rows])
+    by_line = {row.line: heading for row, heading in zip(rows, headings, strict=True)}
+    return [by_line[row.line] for row in body]
+
+
+def _filled_down(cells: list[str]) -> list[str]:
+    filled = cells[:1]
+    for cell in cells[1:]:
+        filled.append(cell or filled[-1])
+    return filled
+
+
 def _stubs(header: list[Row], body: list[Row], columns: Sequence[int]) -> list[tuple[str, list[str]]]:
     """The name and the cells of each column that describes the rows.
 
     One column may hold several codes between commas, under as many names. Each code then counts as well.
     """
-    stubs = []
+    stubs: list[tuple[str, list[str]]] = []
     for j in columns:
         name = next((text_of(row.at(j)) for row in header if row.at(j) != ""), f"column{j + 1}")
         cells = [" ".join(text_of(row.at(j)).split()) for row in body]
+        # A group's name may stand beside its first row alone.
+        if j < columns[-1] and not stubs and cells[0] and 3 * cells.count("") >= len(cells):
+            cells = _filled_down(cells)
         stubs.append((name, cells))
         names = re.sub(r"\\.*", "", name).split(",")
         if len(names) > 1 and all(cell.count(",") == len(names) - 1 for cell in cells):

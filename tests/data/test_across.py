@@ -104,3 +104,56 @@ def test_a_mistyped_period_is_refused(read, walks):
 def test_vintages_across_do_not_turn_dates_that_run_down(read, walks):
     frame = walks("1970", 30, "Q", [str(year) for year in range(1990, 2000)])
     assert_frame_equal(read(frame.to_csv()), frame)
+
+
+def line_of(*stubs, values, separator=","):
+    return separator.join(map(str, [*stubs, *values])) + "\n"
+
+
+@pytest.mark.parametrize("separator", [",", "\t", " "])
+@pytest.mark.parametrize("letter", ["", "X"])
+def test_r_leaves_out_the_corner_and_puts_a_letter_before_the_years(read, walks, separator, letter):
+    frame = walks("1990", 12, "Y")
+    text = line_of(values=[f"{letter}{year}" for year in frame.index], separator=separator)
+    text += "".join(line_of(name, values=frame[name], separator=separator) for name in frame)
+    assert_frame_equal(read(text, "turned"), frame)
+
+
+@pytest.mark.parametrize(("separator", "stubs", "skip"), [(",", ["Korea", "Rep."], 0), (" ", ["Korea"], 1)])
+def test_values_that_slid_under_other_years_are_refused(read, walks, separator, stubs, skip):
+    frame = walks("1990", 12, "Y")
+    lines = [(["land"], frame.index), (["Chad"], frame["a"]), (stubs, frame["b"].iloc[skip:])]
+    text = "".join(line_of(*names, values=values, separator=separator) for names, values in lines)
+    with pytest.raises(InputError, match="header has 13 cells but row 3"):
+        read(text, columns="Korea", start=1992)
+
+
+@pytest.mark.parametrize(
+    "stubs", [["DE,gdp", ",cpi", "FR,gdp", ",cpi"], ["DE\ngdp", "cpi", "FR\ngdp", "cpi"]]
+)
+def test_a_group_that_is_named_once_names_all_its_rows(read, walks, stubs):
+    frame = walks("1990", 12, "Y", ["DE gdp", "DE cpi", "FR gdp", "FR cpi"])
+    text = line_of("," * stubs[0].count(","), values=frame.index)
+    text += "".join(line_of(stub, values=frame[name]) for stub, name in zip(stubs, frame, strict=True))
+    assert_frame_equal(read(text, "turned"), frame)
+    with pytest.raises(InputError, match="'FR'"):
+        read(text, columns="FR")
+
+
+def test_the_years_once_more_are_no_series(read, walks):
+    frame = walks("1990", 12, "Y")
+    text = "".join(
+        line_of(name.upper(), values=frame.index) + line_of(name, values=frame[name]) for name in frame
+    )
+    assert_frame_equal(read(text, "annual 2"), frame[["a"]])
+    beside = line_of("", values=[*frame.index] * 2) + line_of("a", values=[*frame["a"], *frame["b"]])
+    with pytest.raises(InputError, match="1990 is repeated"):
+        read(beside)
+
+
+def test_years_and_then_the_quarters_of_the_last(read, walks):
+    years, quarters = walks("1990", 12, "Y", "a"), walks("2002", 4, "Q", "a")
+    text = line_of("", values=[*years.index, 2002]) + line_of(*[""] * 13, values=["I", "II", "III", "IV"])
+    text += line_of("a", values=[*years["a"], *quarters["a"]])
+    assert_frame_equal(read(text, "several blocks"), quarters)
+    assert_frame_equal(read(text, "turned", frequency="annual"), years)

@@ -181,3 +181,51 @@ def test_series_side_by_side_are_read_only_with_their_own_dates(read, walks):
     assert_frame_equal(read(text, "beside other dates: 'a'", date="date2"), right)
     with pytest.raises(InputError, match="'b' stands beside other dates"):
         read(text, date="date", columns="b")
+
+
+@pytest.mark.parametrize(("freq", "part"), [("M", "%b"), ("Q", "Q%q")])
+@pytest.mark.parametrize("opening", ["{year} ", "{year},,\n", "{year},{a},{b}\n"])
+def test_a_year_that_is_written_once_dates_the_rows_below(read, walks, freq, part, opening):
+    frame, annual = walks("1990", 36, freq), walks("1990", 9, "Y")
+    text = "Period,a,b\n"
+    for year, rows in frame.groupby(frame.index.year):
+        text += opening.format(year=year, **annual.loc[str(year)])
+        text += "".join(f"{period.strftime(part)},{a},{b}\n" for period, a, b in rows.itertuples())
+    assert_frame_equal(read(text, "several blocks" if "{a}" in opening else None), frame)
+    if "{a}" in opening:
+        assert_frame_equal(read(text, frequency="annual"), annual.loc[: str(year)])
+
+
+@pytest.mark.parametrize("first", ["", "1989,9.5\n"])
+def test_years_below_their_quarters_are_not_joined_to_them(read, first):
+    text = "".join(f"Q1,1.5\nQ2,2.5\nQ3,2.1\nQ4,3.5\n{year},9.6\n" for year in range(1990, 1995))
+    with pytest.raises(InputError, match=r"year of row . \('Q1'\) is not clear"):
+        read(f"Period,a\n{first}{text}")
+
+
+@pytest.mark.parametrize(("name", "part", "whole"), [("period", "M%m", "M13"), ("month", "%b", "")])
+def test_the_figure_for_the_year_in_the_column_of_months(read, walks, name, part, whole):
+    frame, annual = walks("1990", 36, "M"), walks("1990", 3, "Y")
+    lines = [f"{period.year},{period.strftime(part)},{a},{b}\n" for period, a, b in frame.itertuples()]
+    lines += [f"{year},{whole},{a},{b}\n" for year, a, b in annual.itertuples()]
+    text = f"year,{name},a,b\n" + "".join(sorted(lines, key=lambda line: line[:4]))
+    assert_frame_equal(read(text, "several blocks"), frame)
+    assert_frame_equal(read(text, frequency="annual"), annual)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_months_under_fiscal_years_are_not_shuffled(read, walks, order):
+    frame = walks("1990-07", 36, "M", "a")
+    lines = [f"{(period - 6).year},{period.month},{a}\n" for period, a in frame.itertuples()]
+    with pytest.raises(InputError, match="as if the years were fiscal"):
+        read("year,month,a\n" + "".join(lines[::order]))
+
+
+@pytest.mark.parametrize(("name", "start", "freq"), [("year", "1995", "Y"), ("month", "1990", "M")])
+def test_tables_side_by_side_are_not_joined_whatever_their_dates_are_called(read, walks, name, start, freq):
+    left, right = walks("1990", 20, "Y", "a"), walks(start, 20, freq, "b")
+    pairs = zip(left.itertuples(), right.itertuples(), strict=True)
+    text = f"year,a,,{name},b\n" + "".join("{},{},,{},{}\n".format(*one, *other) for one, other in pairs)
+    with pytest.raises(InputError, match="Columns 1 and 4 hold different dates"):
+        read(text, columns=["a", "b"])
+    assert_frame_equal(read(text, columns="a", date=None if name == "year" else "year"), left)

@@ -123,3 +123,22 @@ def test_no_refusal_advises_dropping_dates_that_order_the_file(read, truth):
     assert "none" not in str(refusal.value)
     numbered = truth.set_axis(1974 + np.arange(30) / 4).to_csv(index_label="date")
     assert list(read(numbered, date="none")) == list(truth)
+
+
+def test_the_day_of_release_does_not_date_the_rows(read, walks):
+    frame = walks("1990", 12, "M", "a")
+    lines = [f"{period + 1}-12,{period},{a}\n" for period, a in frame.itertuples()]
+    assert_frame_equal(read("Release date,Period,a\n" + "".join(lines), "'Release date'"), frame)
+
+
+def test_statas_times_count_from_1960(read):
+    times = pd.date_range("2021-03-01", periods=12, freq="h")
+    counts = (times - pd.Timestamp("1960")) // pd.Timedelta(milliseconds=1)
+    text = "time,a\n" + "".join(f"{count},{i}.5\n" for i, count in enumerate(counts))
+    assert list(read(text, date="stata").index) == list(times)
+
+
+def test_unix_times_of_eastern_midnights_are_doubted(read):
+    days = pd.date_range("2021-03-01", periods=12, tz="Asia/Tokyo")
+    text = "timestamp,a\n" + "".join(f"{day.timestamp():.0f},{day.day}.5\n" for day in days)
+    assert str(read(text, "each falls a day early").index[0]) == "2021-02-28"

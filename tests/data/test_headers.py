@@ -53,7 +53,7 @@ def test_a_last_row_that_is_not_unique_is_refused(read, market):
 def test_the_last_row_comes_before_the_first(read, walks):
     frame = walks("1990", 12, "Q", "abc")
     text = ",Smooth,PE,Real\nDate,PE,Level,Level\n" + frame.to_csv(header=False)
-    assert np.array_equal(read(text, columns="PE"), frame[["a"]])
+    assert np.array_equal(read(text, "For 'PE Level', give the full name", columns="PE"), frame[["a"]])
     assert list(read(text)) == ["Smooth PE", "PE Level", "Real Level"]
 
 
@@ -118,3 +118,23 @@ def test_a_series_under_the_word_date_is_not_dates(read, walks):
     assert_frame_equal(read(numbered.to_csv(index_label="obs")), frame)
     with pytest.raises(InputError, match="is not a date"):
         read(frame.to_csv(index=False))
+
+
+def test_rows_of_details_below_a_blank_row_do_not_give_the_names(read, walks):
+    frame = walks("1990", 12, "M", ["Cash rate", "Bills"])
+    header = "Title,Cash rate,Bills\nUnits,Per cent,Per cent\n\n\nSource,Bank,Exchange\n"
+    assert_frame_equal(read(header + frame.to_csv(header=False)), frame)
+
+
+def test_groups_that_share_only_their_total(read, walks):
+    names = ["Exports Goods", "Exports Services", "Exports Total", "Imports Oil", "Imports Total"]
+    frame = walks("1990", 12, "M", names)
+    header = ",Exports,,,Imports,\nDate,Goods,Services,Total,Oil,Total\n"
+    assert_frame_equal(read(header + frame.to_csv(header=False)), frame)
+
+
+@pytest.mark.parametrize("corner", ["", "Date"])
+def test_names_with_spaces_between_wider_spaces(read, walks, corner):
+    frame = walks("1990", 24, "M", ["Lo 30", "Hi 30"])
+    header = f"These are the returns of portfolios by size\n\n{corner}   Lo 30   Hi 30\n"
+    assert_frame_equal(read(header + frame.to_csv(header=False, sep=" ", date_format="%Y%m")), frame)

@@ -112,3 +112,16 @@ def test_revisions_and_hours_are_not_series(read, walks):
     )
     with pytest.raises(InputError, match="is repeated"):
         read(hours)
+
+
+@pytest.mark.parametrize(("name", "codes"), [("maturity", ["3", "6", "12"]), ("firm id", ["1", "2", "3"])])
+def test_numbers_that_come_in_turn_name_the_series(read, walks, name, codes):
+    frame = walks("1990", 12, "M", codes)
+    lines = [f"{period},{code},{value}\n" for (period, code), value in frame.stack().items()]
+    assert_frame_equal(read(f"date,{name},rate\n" + "".join(lines), f"named by '{name}'"), frame)
+
+
+def test_a_code_for_the_year_is_no_series(read, walks):
+    frame = walks("1990", 12, "Y")
+    lines = [f"{area},{year},{year},{value}\n" for (year, area), value in frame.stack().items()]
+    assert_frame_equal(read("Area,Year Code,Year,Value\n" + "".join(lines), "named by 'Area'"), frame)
