@@ -192,7 +192,10 @@ def _other_labels(table: Table, j: int, stamps: list[Stamp]) -> set[int]:
                 np.array([stamp.year for stamp in spread(stamps)]),
                 values_of(spread(table.column(k))),
             )
-            readings = (values, 1970 + values / _SECONDS_IN_A_YEAR, 1970 + values / 1000 / _SECONDS_IN_A_YEAR)
+            since_1970 = values / _SECONDS_IN_A_YEAR
+            readings = (
+                [values, 1970 + since_1970, 1970 + since_1970 / 1000] if values.max() > 1e6 else [values]
+            )
             if any((np.abs(each - years - 0.5) < 0.51).all() for each in readings):
                 labels.add(k)
     return labels

@@ -169,7 +169,9 @@ def _check_widths(header: list[Row], body: list[Row], separator: str) -> None:
     named = max(j for row in header for j, cell in enumerate(row.cells) if cell != "") + 1
     for row in body:
         is_long = len(row.cells) > width and any(map(is_number, row.cells[named:]))
-        if is_long or (separator == " " and len(row.cells) < width):
+        # Between spaces an empty cell leaves no trace. A footnote is short too, but is mostly words.
+        is_short = separator == " " and len(row.cells) < width and all(map(is_number, row.cells[-2:]))
+        if is_long or is_short:
             raise LayoutError(
                 f"The header has {width} cells but {row.label} has {len(row.cells)}. Give each row one cell "
                 "for each period, and put quotes round names that contain the separator."

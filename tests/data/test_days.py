@@ -142,3 +142,8 @@ def test_unix_times_of_eastern_midnights_are_doubted(read):
     days = pd.date_range("2021-03-01", periods=12, tz="Asia/Tokyo")
     text = "timestamp,a\n" + "".join(f"{day.timestamp():.0f},{day.day}.5\n" for day in days)
     assert str(read(text, "each falls a day early").index[0]) == "2021-02-28"
+
+
+def test_a_yield_in_1970_is_not_a_unix_time(read, walks):
+    frame = walks("1970", 12, "M", ["10 year", "to date"])
+    assert_frame_equal(read(frame.to_csv()), frame)
