@@ -6,6 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.core.arrays import Floats
+from mcsim.regression.wild_sieve import recolour
+
+_MEMORIES = (0.5, 0.65, 0.8, 0.9)
 
 # A series without variation gives nan, which passes no threshold.
 _quietly = np.errstate(divide="ignore", invalid="ignore")
@@ -94,3 +97,22 @@ def trend_ratio(series: Floats) -> Floats:
     """The t ratio of a linear trend, if the series is stationary about it."""
     residuals = detrended(series)
     return np.sqrt(((demeaned(series) - residuals) ** 2).sum(axis=-1) / long_run_variance(residuals))
+
+
+@_quietly
+def gain_over_smoothing(stationary: Floats, wandering: Floats) -> Floats:
+    """Twice the log-likelihood ratio of an AR(1) in one set of residuals to a noisy random walk in another."""
+    n = wandering.shape[-1]
+    return n * np.log(_smoothing_squares(wandering) / n / (whitened(stationary) ** 2).mean(axis=-1))
+
+
+def _smoothing_squares(series: Floats) -> Floats:
+    """The least sum of squared errors of exponential smoothing, which best forecasts a random walk under noise."""
+    found = []
+    for memory in _MEMORIES:
+        errors = np.ascontiguousarray(np.diff(series, prepend=series[..., :1]))
+        recolour(errors.reshape(-1, series.shape[-1]), np.array([memory]))
+        # The first level is unknown, and its effect fades at the same rate.
+        fading = memory ** np.arange(series.shape[-1])
+        found.append((errors**2).sum(axis=-1) - (errors * fading).sum(axis=-1) ** 2 / (fading @ fading))
+    return np.min(found, axis=0)

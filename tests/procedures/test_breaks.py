@@ -16,6 +16,7 @@ from mcsim.procedures.breaks.error_model import ErrorModel
 from mcsim.procedures.breaks.method import BreakTestMethod
 from mcsim.procedures.breaks.model import BreakModel
 from mcsim.procedures.breaks.options import BreakOptions
+from mcsim.procedures.breaks.ratios import one_more
 from mcsim.procedures.breaks.search import best_partitions
 from mcsim.regression.sieve import BURN_IN
 
@@ -153,17 +154,19 @@ def test_the_statistics_are_kejriwal_and_perrons():
     assert test.udmax.statistic == max(each.statistic for each in test.supf.values())
 
 
-def test_the_sequential_test_adds_the_best_break_within_a_regime():
+def test_the_sequential_test_compares_the_best_fits_and_its_bootstrap_splits_a_regime():
     sample = draw(n=100, **TWO_BREAKS)
-    test = call(sample, correction="none")
-    (known,), null = test.dates[1], slow_fit(sample, test.dates[1])[1]
+    test, found = call(sample, correction="none"), analyse(sample, correction="none")
+    (known,), null, fit = test.dates[1], *(slow_fit(sample, test.dates[k])[1] for k in (1, 2))
+    assert test.sequential[1].statistic == pytest.approx(
+        (null @ null - fit @ fit) / slow_hybrid(null, fit, 96)
+    )
     spans = [
         range(a + int(0.15 * (b - a)), b - int(0.15 * (b - a)) + 1) for a, b in ((0, known), (known, 100))
     ]
-    best = min((slow_fit(sample, [known, date])[1] for date in itertools.chain(*spans)), key=lambda e: e @ e)
-    assert test.sequential[1].statistic == pytest.approx(
-        (null @ null - best @ best) / slow_hybrid(null, best, 96)
-    )
+    least = min(np.sum(slow_fit(sample, [known, date])[1] ** 2) for date in itertools.chain(*spans))
+    split = one_more(found.designs, found.edges(1)[np.newaxis], null[np.newaxis], found.model, 0.15)
+    assert split.gains[0] == pytest.approx(null @ null - least)
     single = mcsim.pvalue("break_supf", test.sequential[1].statistic, 100)
     assert test.sequential[1].pvalue == pytest.approx(1 - (1 - single) ** 2)
 

@@ -20,7 +20,7 @@ UP_AND_DOWN = {"break_at": [0.3, 0.7], "intercept_shift": [8, -8]}
 
 
 def draw(**design):
-    sample = Triangular(**{"n": 200, "drift": 0, "delta": 0.5, "ar_y": 0.3} | design).draw(generator(1), 1)[0]
+    sample = Triangular(**{"n": 200, "drift": 0, "delta": 0.5, "ar_y": 0.3} | design).draw(generator(2), 1)[0]
     index = pd.period_range("1970Q1", periods=len(sample), freq="Q")
     return pd.DataFrame(sample, index, ["y", "<b>x", "z"][: sample.shape[1]])
 

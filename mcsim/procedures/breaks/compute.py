@@ -15,7 +15,7 @@ from mcsim.procedures.breaks.error_model import ErrorModel, by_regime, orthonorm
 from mcsim.procedures.breaks.estimates import Estimates, estimate
 from mcsim.procedures.breaks.model import BreakModel
 from mcsim.procedures.breaks.options import BreakOptions, RegressorKeys, SupfKeys, UdmaxKeys
-from mcsim.procedures.breaks.ratios import OneMore, Variance, one_more, sup_ratios
+from mcsim.procedures.breaks.ratios import Fit, Variance, one_more, ratio, sup_ratios
 from mcsim.procedures.breaks.search import Partitions, best_partitions, residuals_at
 from mcsim.procedures.breaks.statistics import BREAK_ADF, SEQUENTIAL, SUPF, UDMAX
 
@@ -32,15 +32,6 @@ class Judged(NamedTuple):
     @property
     def pvalue(self) -> float:
         return float(self.null.pvalue(self.statistic))
-
-
-class Step(NamedTuple):
-    """The `test` of one more break, whose `row` in the sample may be nearer to another, or to an end, than the trim
-    allows. The step `is_confirmed` if the test rejects even with only the gain of the dates that are allowed."""
-
-    test: Judged
-    row: int
-    is_confirmed: bool
 
 
 class _Drawn(NamedTuple):
@@ -108,9 +99,9 @@ class BreakAnalysis:
         )
 
     @cached_property
-    def steps(self) -> dict[int, Step]:
-        """From each number of breaks to one more, where a regime has room for it."""
-        return {breaks: step for breaks in range(1, self.most) if (step := self._step(breaks))}
+    def sequential(self) -> dict[int, Judged]:
+        """Of each number of breaks against one more, where a regime has room for it."""
+        return {breaks: test for breaks in range(1, self.most) if (test := self._one_more(breaks))}
 
     @cached_property
     def bic(self) -> Floats:
@@ -121,13 +112,14 @@ class BreakAnalysis:
 
     @cached_property
     def n_breaks(self) -> int:
-        """A break that is left out can hide the next from the test, so the count goes by the last step that is
-        confirmed, and not by the first that fails (Bai and Perron 2003)."""
+        """A break that is left out can hide the next from the test, so the count goes by the last test that
+        rejects, and not by the first that accepts (Bai and Perron 2003)."""
         if self.options.choose == "bic":
             return int(self.bic.argmin())
         if self.udmax.pvalue > self.options.level:
             return 0
-        return 1 + max((breaks for breaks, step in self.steps.items() if step.is_confirmed), default=0)
+        rejected = [breaks for breaks, test in self.sequential.items() if test.pvalue <= self.options.level]
+        return 1 + max(rejected, default=0)
 
     @cached_property
     def estimates(self) -> Estimates:
@@ -172,25 +164,23 @@ class BreakAnalysis:
             0, lambda designs: sup_ratios(best_partitions(designs, layout), self.model, "fitted")
         )
 
-    def _step(self, breaks: int) -> Step | None:
-        def search(designs: Floats) -> OneMore:
-            edges = np.tile(self.edges(breaks), (len(designs), 1))
-            residuals = residuals_at(designs, edges, self.model.changing)
-            return one_more(designs, edges, residuals, self.model, self._variance, self.model.trim)
-
-        statistic, row, gain = (values[0] for values in search(self.designs))
-        if np.isnan(statistic):
+    def _one_more(self, breaks: int) -> Judged | None:
+        """The statistic moves all the dates, since those of too few breaks can be far from any true one. If that
+        many breaks are real their dates do not move, so the null distribution holds them fixed."""
+        model, edges = self.model, self.edges(breaks)
+        if np.diff(edges).max() < 2 * (model.changing + 1):
             return None
-        null: Any
+
+        def drawn_ratios(designs: Floats) -> Floats:
+            tiled = np.tile(edges, (len(designs), 1))
+            residuals = residuals_at(designs, tiled, model.changing)
+            return one_more(designs, tiled, residuals, model, model.trim).ratios
+
+        null, fit = (Fit(k, self.found.residuals[:, k]) for k in (breaks, breaks + 1))
+        statistic = float(ratio(null, fit, model, self._variance)[0])
         if self.options.draws:
-            null = _Drawn(self._bootstrap(breaks, lambda designs: search(designs).ratios))
-        else:
-            null = SEQUENTIAL.distribution(self.model.rows, SupfKeys(**self._keys, n_breaks=breaks))
-        squares = self.found.squares[0]
-        allowed = max(squares[: breaks + 1].min() - squares[breaks + 1], 0.0)
-        share = 1.0 if allowed >= gain else allowed / gain
-        is_confirmed = Judged(share * statistic, null).pvalue <= self.options.level
-        return Step(Judged(float(statistic), null), self.model.dynamics.first_row + int(row), is_confirmed)
+            return Judged(statistic, _Drawn(self._bootstrap(breaks, drawn_ratios)))
+        return Judged(statistic, SEQUENTIAL.distribution(model.rows, SupfKeys(**self._keys, n_breaks=breaks)))
 
     def _bootstrap(self, breaks: int, statistic: Callable[[Floats], Floats]) -> Floats:
         """With the regressors and the dates of that many breaks held fixed, and errors drawn like its residuals.

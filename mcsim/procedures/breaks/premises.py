@@ -18,6 +18,8 @@ RowName = Callable[[int], str]
 _FEWEST_INDEPENDENT, _SPREAD_RATIO = 20, 3.0
 # Few stable relations gain these multiples of BIC's penalty from a further break.
 _HIDDEN_BREAK, _CROWDED_BREAK = 6.0, 3.0
+# Breaks fitted to a noisy random walk seldom beat exponential smoothing by this multiple of it.
+_WANDERING_LEVEL = 2.25
 _SET_DRAWS = "The tabulated p-values do not hold then. Set draws, for the bootstrap."
 
 
@@ -47,9 +49,9 @@ def errors_of(analysis: BreakAnalysis) -> Floats:
 
 def of_the_count(analysis: BreakAnalysis, row_name: RowName) -> list[Caveat]:
     """The doubts about the number of breaks that a diagnosis shares."""
-    wandering = "Breaks can then hardly be told from the errors' own wandering."
     found = [
-        premises.persistent(errors_of(analysis), _FEWEST_INDEPENDENT, wandering),
+        persistent_errors(analysis),
+        _wandering_level(analysis),
         _hidden_break(analysis),
         _crowded_break(analysis, row_name),
     ]
@@ -58,8 +60,24 @@ def of_the_count(analysis: BreakAnalysis, row_name: RowName) -> list[Caveat]:
     return found
 
 
+def persistent_errors(analysis: BreakAnalysis) -> Caveat:
+    remedy = "Breaks can then hardly be told from the errors' own wandering."
+    return premises.persistent(errors_of(analysis), _FEWEST_INDEPENDENT, remedy)
+
+
 def _penalty(analysis: BreakAnalysis) -> float:
     return (analysis.model.changing + 1) * math.log(analysis.model.rows)
+
+
+def _wandering_level(analysis: BreakAnalysis) -> Caveat:
+    """A random walk under much noise passes for stationary errors about a mean that breaks."""
+    chosen = analysis.n_breaks
+    gain = diagnostics.gain_over_smoothing(analysis.residuals(chosen), analysis.residuals(0))
+    return Caveat(
+        np.array([chosen > 0 and gain < _WANDERING_LEVEL * chosen * _penalty(analysis)]),
+        "The breaks are small beside the noise. A level that wanders slowly, with no break and no lasting relation, "
+        "would fit nearly as well.",
+    )
 
 
 def _hidden_break(analysis: BreakAnalysis) -> Caveat:
@@ -85,12 +103,9 @@ def _hidden_break(analysis: BreakAnalysis) -> Caveat:
 
 def _crowded_break(analysis: BreakAnalysis, row_name: RowName) -> Caveat:
     """One that the search cannot place, since it would leave a regime shorter than the trim allows."""
-    chosen, options = analysis.n_breaks, analysis.options
+    chosen = analysis.n_breaks
     # Of two close breaks, the second shows only once the first is in the model.
     rows = [_crowded_row(analysis, breaks) for breaks in (chosen, chosen + 1) if breaks <= analysis.most]
-    step = analysis.steps.get(chosen) if chosen and options.choose == "sequential" else None
-    if step and step.test.pvalue <= options.level:
-        rows.append(step.row)
     row = next((row for row in rows if row is not None), None)
     return Caveat(
         np.array([row is not None]),
@@ -103,7 +118,7 @@ def _crowded_break(analysis: BreakAnalysis, row_name: RowName) -> Caveat:
 def _crowded_row(analysis: BreakAnalysis, breaks: int) -> int | None:
     """The best date for a break beyond that many, if it gains much and the trim rules it out."""
     model, edges, residuals = analysis.model, analysis.edges(breaks), analysis.residuals(breaks)
-    found = one_more(analysis.designs, edges[np.newaxis], residuals[np.newaxis], model, "fitted", trim=0)
+    found = one_more(analysis.designs, edges[np.newaxis], residuals[np.newaxis], model, trim=0)
     (ratio, row, gain), limit = (values[0] for values in found), _CROWDED_BREAK * _penalty(analysis)
     # Over a few rows, errors that alternate do not cancel as they do in the long run.
     is_large = ratio > limit and gain > limit * (residuals @ residuals - gain) / model.rows

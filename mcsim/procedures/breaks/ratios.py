@@ -39,14 +39,12 @@ def sup_ratios(found: Partitions, model: BreakModel, variance: Variance) -> Floa
     """By sample and number of breaks, from one."""
     null = Fit(0, found.residuals[:, 0])
     fits = (Fit(k, found.residuals[:, k]) for k in range(1, found.residuals.shape[1]))
-    return np.column_stack([_ratio(null, fit, model, variance) for fit in fits])
+    return np.column_stack([ratio(null, fit, model, variance) for fit in fits])
 
 
-def one_more(
-    designs: Floats, edges: Ints, residuals: Floats, model: BreakModel, variance: Variance, trim: float
-) -> OneMore:
+def one_more(designs: Floats, edges: Ints, residuals: Floats, model: BreakModel, trim: float) -> OneMore:
     """Within the regimes that `edges` bound, whose `residuals` these are. The `trim` is a share of the regime that
-    is split. The statistic is nan where no regime has room."""
+    is split. The statistic has the fitted variance, and is nan where no regime has room."""
     breaks, rows, layout = edges.shape[1] - 2, np.arange(model.rows), model.layout
     # The leads and lags keep their coefficients while the date is sought.
     levels = np.concatenate([designs[:, : layout.levels], residuals[:, np.newaxis]], axis=1)
@@ -57,11 +55,11 @@ def one_more(
     dates = squares.argmin(axis=1)
     more = np.sort(np.column_stack([edges, dates]), axis=1)
     null, fit = Fit(breaks, residuals), Fit(breaks + 1, residuals_at(designs, more, layout.breaking))
-    ratios = np.where(np.isfinite(squares.min(axis=1)), _ratio(null, fit, model, variance), np.nan)
+    ratios = np.where(np.isfinite(squares.min(axis=1)), ratio(null, fit, model, "fitted"), np.nan)
     return OneMore(ratios, dates, null.squares - fit.squares)
 
 
-def _ratio(null: Fit, fit: Fit, model: BreakModel, variance: Variance) -> Floats:
+def ratio(null: Fit, fit: Fit, model: BreakModel, variance: Variance) -> Floats:
     before, after = null.squares, fit.squares
     gains, e = np.maximum(before - after, 0) / (fit.breaks - null.breaks), fit.residuals
     df = model.degrees_of_freedom(null.breaks)

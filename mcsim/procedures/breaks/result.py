@@ -208,8 +208,8 @@ def break_fields(data: EquationData, analysis: BreakAnalysis, seed: int | None) 
         "supf": {k: _test(f"SupF: 0 against {k}", "no break", analysis.supf(k)) for k in numbers[1:]},
         "udmax": udmax,
         "sequential": {
-            k: _test(f"Sequential: {k} against {k + 1}", count_of(k, "break"), step.test)
-            for k, step in analysis.steps.items()
+            k: _test(f"Sequential: {k} against {k + 1}", count_of(k, "break"), test)
+            for k, test in analysis.sequential.items()
         },
         "n_breaks": analysis.n_breaks,
         "break_dates": dates[analysis.n_breaks],

@@ -25,6 +25,8 @@ TESTS = {"adf": ADF, "zt": ZT, "za": ZA}
 # By the number of breaks, the most observations: a search of them takes some minutes.
 _LONGEST = {1: 100_000, 2: 5_000}
 _SHORT, _MORE_LAGS = 60, 4
+# White errors beat exponential smoothing by about twice this for each row. A noisy walk seldom gains the most.
+_GAIN_PER_ROW, _MOST_GAIN = 1 / 30, 8.0
 _ROWS_AT_ONCE = 10_000_000
 
 
@@ -168,11 +170,13 @@ def caveats(
         lags = min(most_lags(n), _MORE_LAGS)
         longer = search(samples[is_fragile], replace(options, lags=lags))
         is_fragile[is_fragile] = pvalues_of(longer, samples.shape, options)[:, 0] > 0.05
+    gains = diagnostics.gain_over_smoothing(residuals, residuals)
+    wanders = rejects & (gains < min(_GAIN_PER_ROW * n, _MOST_GAIN))
     text = (
-        "Each change in the residuals tends to undo the last, and the rejection fades with more lags. A unit root "
-        'under much noise looks like that too. Use lags = "maic", and set draws.'
+        "Each change in the residuals tends to undo the last. The rejection fades with more lags, or a unit root under "
+        'much noise fits them about as well. Use lags = "maic", and set draws.'
     )
-    return [*doubts, Caveat(is_fragile, text)]
+    return [*doubts, Caveat(is_fragile | wanders, text)]
 
 
 def _if_rejected(caveat: Caveat, rejects: Any) -> Caveat:

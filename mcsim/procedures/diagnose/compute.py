@@ -13,7 +13,7 @@ from mcsim.procedures.breaks import cointegration as with_breaks
 from mcsim.procedures.breaks.compute import BreakAnalysis, Judged
 from mcsim.procedures.breaks.model import BreakModel
 from mcsim.procedures.breaks.options import Behaviour, BreakOptions
-from mcsim.procedures.breaks.premises import RowName, errors_of, of_the_count
+from mcsim.procedures.breaks.premises import RowName, errors_of, of_the_count, persistent_errors
 from mcsim.procedures.cointegration import compute as cointegration
 from mcsim.procedures.cointegration.options import CointegrationOptions
 from mcsim.procedures.common import premises
@@ -148,7 +148,7 @@ class Examination:
         if y.is_stationary and y.trend == "ct":
             fit = dols.estimate(self.sample[np.newaxis], DolsOptions(trend="ct"))
             ratios = (fit.coefficients / np.sqrt(np.diagonal(fit.covariances, axis1=1, axis2=2)))[:, 2:]
-        elif y.is_stationary or self.breaks.n_breaks:
+        elif y.is_stationary or (self.breaks.n_breaks and not persistent_errors(self.breaks).raised[0]):
             ratios = (self.breaks.estimates.params / self.breaks.estimates.std_errors)[:, 1:]
         else:
             return False

@@ -1,11 +1,12 @@
 """The findings behind a verdict, each with the call that repeats it, and the verdict in words."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from mcsim.data.frames import period_name
 from mcsim.procedures.breaks.compute import Judged
 from mcsim.procedures.breaks.result import BreakTest
 from mcsim.procedures.diagnose.compute import Examination, Order, adf_test
@@ -65,13 +66,10 @@ def gather(examined: Examination, names: list[str], codes: list[str], seed: int 
     if not (examined.has_relation or examined.is_cointegrated):
         return found
     found.append(answer("Is there a break?", analysis.udmax, f"{call}.udmax"))
-    for breaks, step in analysis.steps.items() if analysis.n_breaks else ():
-        if breaks <= analysis.n_breaks:
-            further = answer(
-                f"More than {count_of(breaks, 'break')}?", step.test, f"{call}.sequential[{breaks}]"
-            )
-            is_crowded = step.test.pvalue <= level and not step.is_confirmed
-            found.append(replace(further, finding="only within the trim") if is_crowded else further)
+    for breaks in range(1, analysis.n_breaks + 1):
+        if further := analysis.sequential.get(breaks):
+            question = f"More than {count_of(breaks, 'break')}?"
+            found.append(answer(question, further, f"{call}.sequential[{breaks}]"))
     return found
 
 
@@ -109,17 +107,21 @@ def in_words(examined: Examination, names: list[str], breaks: BreakTest | None) 
             f"{_root(examined, 2)}. Do not rely on a regression in levels."
         )
     if verdict == "stable":
-        return (
-            "The series are cointegrated, and the relation is stable: no break is found. A small one, or one near an "
-            "end of the sample, could be missed."
+        pvalue, best = breaks.udmax.pvalue, max(breaks.supf, key=lambda k: breaks.supf[k].statistic)
+        dates = " and ".join(map(period_name, breaks.dates[best]))
+        doubt = (
+            f"But that is a close call (p = {pvalue:.3f}), and the data lean towards a change at {dates}."
+            if pvalue <= 2 * examined.level
+            else "A small one, or one near an end of the sample, could be missed."
         )
+        return f"The series are cointegrated, and the relation is stable: no break is found. {doubt}"
     if verdict == "breaks":
         return (
             f"The series are cointegrated, and the relation has {breaks._found()}. "
             "Gradual change would look like this too."
         )
     if not all(order.is_stationary for order in examined.orders[1:]):
-        shifting = ", about a mean that breaks" if breaks.n_breaks else ""
+        shifting = f", about a mean that has {breaks._found()}" if breaks.n_breaks else ""
         about = ", about a trend" if examined.orders[0].trend == "ct" else shifting
         return (
             f"The premises fail. {y} is stationary by itself{about}, and shows no clear dependence on the regressors "
