@@ -2,8 +2,8 @@
 
 import typing
 from abc import abstractmethod
-from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal, Protocol, runtime_checkable
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
@@ -15,6 +15,8 @@ from mcsim.core.arrays import Floats
 Outputs = dict[str, Any]
 # The output that says whether a user with this sample would have been warned.
 WARNED = "warned"
+# At warp speed, this comes before a statistic's name to give that of its one bootstrap draw.
+RESAMPLED = "bootstrap_"
 
 
 class Section(BaseModel):
@@ -49,11 +51,22 @@ def _spelt_as_choice(value: Any, choices: dict[str, str]) -> Any:
 
 @dataclass(frozen=True)
 class Design:
-    """What a method may know of the cell whose samples it gets."""
+    """What a method may know of the cell whose samples it gets. A generator that was fitted to data also has
+    the `names` of the columns, and the `exog` series that are the same in every sample."""
 
     n: int
     columns: int
     truth: dict[str, float]
+    names: tuple[str, ...] = ()
+    exog: dict[str, Floats] = field(default_factory=dict)
+
+
+@runtime_checkable
+class Simulable(Protocol):
+    """A fitted model, which an experiment may give as its generator."""
+
+    def _as_generator(self) -> dict[str, Any]:
+        """The [dgp] section that simulates it, in plain numbers."""
 
 
 class Plugin(Section):

@@ -11,14 +11,14 @@ from typing import Any
 from pydantic import Field
 
 from mcsim.core.errors import InputError, suggest, warn
-from mcsim.core.plugin import Design, Section
+from mcsim.core.plugin import Design, Section, Simulable
 from mcsim.engine import grid, inputs
 from mcsim.engine.functions.caught import Filters, catching
 from mcsim.engine.functions.user_code import Loader
 from mcsim.engine.functions.user_functions import UserDgp, UserMethod
 from mcsim.engine.kinds import REQUIRED, FunctionKind, Kind, name_of, resolve_kind
 from mcsim.engine.limits import MAX_REPLICATIONS, MAX_SAMPLE_VALUES
-from mcsim.engine.plan import INPUT_FILES, CellPlan, Component, Plan, cell_key
+from mcsim.engine.plan import INPUT_FILES, LOOK, CellPlan, Component, Plan, cell_key
 from mcsim.engine.source import Source, assign
 from mcsim.engine.streams import Streams, canonical
 from mcsim.engine.validation import in_file, located, validate
@@ -30,6 +30,7 @@ RESERVED = ("method", "replication", "status", "output", "estimate", "mc_se", "r
 LABEL = "label"
 
 _FOLDER_NAME = re.compile(r"[^\W_][\w.+-]{0,63}")
+_METHOD_LABEL = re.compile(r"[^\W_][\w .+-]{0,63}(?<! )")
 _TAKEN_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|.*\.", re.IGNORECASE)
 
 
@@ -39,6 +40,10 @@ class ExperimentFile(Section):
     replications: int = Field(ge=1, le=MAX_REPLICATIONS, description="samples for each cell")
     dgp: dict[str, Any] = Field(description="a [dgp] section, whose kind is the generator")
     inputs: Any = Field([], description="files that the functions read")
+    labels: dict[str, Any] = Field(
+        {}, description="what all tables and figures call keys, values and methods"
+    )
+    math: bool = Field(False, description="whether $...$ is mathematics in all tables and figures")
     grid: dict[str, Any] = Field(default_factory=dict)
     methods: dict[str, Any] = Field(min_length=1, description="at least one [methods.NAME] section")
     tables: dict[str, dict[str, Any]] = Field(default_factory=dict)
@@ -128,9 +133,11 @@ def build_experiment(source: Source, settings: Mapping[str, Any] | None = None) 
 def _check_names(group: str, names: list[str]) -> None:
     """Labels become the names of files, also on systems that ignore letter case."""
     for name in names:
-        if not _FOLDER_NAME.fullmatch(name):
+        if not (_METHOD_LABEL if group == "methods" else _FOLDER_NAME).fullmatch(name):
+            remedy = " or spaces. To show any other text, use `labels`." if group == "methods" else ""
             raise InputError(
-                "Start the name with a letter or digit, and use only those and _ . + -", f"{group}.{name}"
+                f"Start the name with a letter or digit, and use only those and _ . + -{remedy}",
+                f"{group}.{name}",
             )
         if sys.platform == "win32" and _TAKEN_ON_WINDOWS.fullmatch(name):
             raise InputError("Windows allows no file of this name. Choose another.", f"{group}.{name}")
@@ -141,14 +148,16 @@ def _check_names(group: str, names: list[str]) -> None:
 
 
 def _sections_copied(content: dict[str, Any]) -> dict[str, Any]:
-    """A copy in which a bare function or name stands as a section with only a kind."""
+    """A copy in which a bare function or name stands as a section with only a kind, and a fit as its numbers."""
     content = {k: v if k in ("dgp", "methods") else copy.deepcopy(v) for k, v in content.items()}
 
     def section(value: Any) -> Any:
         return dict(value) if isinstance(value, dict) else {"kind": value}
 
     if "dgp" in content:
-        content["dgp"] = section(content["dgp"])
+        dgp = content["dgp"] = section(content["dgp"])
+        if isinstance(model := dgp.get("kind"), Simulable):
+            content["dgp"] = model._as_generator() | {key: dgp[key] for key in dgp if key != "kind"}
     if isinstance(content.get("methods"), dict):
         content["methods"] = {label: section(value) for label, value in content["methods"].items()}
     return content
@@ -178,13 +187,15 @@ def _sections(content: dict[str, Any], loader: Loader) -> tuple[_Section, dict[s
 def _paths_for(key: str, value: Any, content: dict[str, Any], loader: Loader) -> list[str]:
     if key.startswith("grid.") and isinstance(content.get("dgp"), dict):
         content["dgp"].pop(key.removeprefix("grid."), None)
-    if "." in key or (key in ExperimentFile.model_fields and key != inputs.KEY):
+    # A user's function may have an argument of one of these names, which then comes first.
+    yields = key in (inputs.KEY, *LOOK)
+    if "." in key or (key in ExperimentFile.model_fields and not yields):
         return [key]
     if key in validate(ExperimentFile, content).grid:
         return [f"grid.{key}"]
     dgp, methods = _sections(content, loader)
     takers = [dgp] if dgp.kind.takes(key) else [s for s in methods.values() if s.kind.takes(key)]
-    if not takers and key == inputs.KEY:
+    if not takers and yields:
         return [key]
     if not takers:
         known = [name for section in (dgp, *methods.values()) for name in section.kind.defaults]

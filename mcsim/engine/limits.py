@@ -5,6 +5,7 @@ from pathlib import Path
 
 from mcsim.core.errors import InputError
 
+MAX_ELEMENTS = 10_000
 MAX_CELLS = 100_000
 MAX_REPLICATIONS = 1_000_000_000
 MAX_SAMPLE_VALUES = 5_000_000

@@ -9,6 +9,8 @@ from mcsim.engine.streams import SCHEME, digest
 INPUT_FILES = "input files"
 # Added to the name of an output that is also a key of the grid.
 ESTIMATE = "_hat"
+# Keys at the top of a file that hold for all its tables and figures.
+LOOK = ("labels", "math")
 
 
 def cell_key(values: dict[str, Any]) -> str:
@@ -77,7 +79,7 @@ class Recipe:
 class CellPlan:
     key: str
     values: dict[str, Any]
-    truth: dict[str, float]
+    truth: dict[str, Any]
     methods: list[str]
     replications: int
 
@@ -104,6 +106,10 @@ class Plan:
     def rows(self) -> int:
         """How many rows of draws the whole experiment has."""
         return sum(cell.replications * len(cell.methods) for cell in self.cells)
+
+    @property
+    def look(self) -> dict[str, Any]:
+        return {key: self.source[key] for key in LOOK if key in self.source}
 
     def recipe(self, label: str) -> Recipe:
         return Recipe(self.seed, self.grid, self.dgp, self.methods[label])

@@ -9,6 +9,7 @@ GENERATORS = {
     "walks": "mcsim.dgp.walks:Walks",
     "vecm": "mcsim.dgp.vecm:Vecm",
     "seasonal": "mcsim.dgp.seasonal:Seasonal",
+    "fitted": "mcsim.dgp.fitted:Fitted",
 }
 
 METHODS = {name: f"{package}.{reference}" for name, (package, reference) in offered("methods").items()}

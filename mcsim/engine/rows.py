@@ -9,6 +9,7 @@ from mcsim.core.arrays import Floats
 from mcsim.core.plugin import Outputs
 from mcsim.core.status import NOT_FINITE, OK, STATUS_TEXT
 from mcsim.engine.functions.caught import WarningKind
+from mcsim.engine.text_outputs import as_text, is_missing, is_text
 
 _MAX_STATUS_LENGTH = 300
 
@@ -22,6 +23,11 @@ class Rows:
     outputs: dict[str, Floats] = field(default_factory=dict)
     failures: dict[int, str] = field(default_factory=dict)
     warnings: dict[WarningKind, list[int]] = field(default_factory=dict)
+
+    @property
+    def numbers(self) -> list[Floats]:
+        """The outputs that are not text."""
+        return [values for values in self.outputs.values() if not is_text(values)]
 
     @property
     def size(self) -> int:
@@ -55,7 +61,8 @@ def joined(pieces: list[Rows]) -> Rows:
         parts = [
             p.outputs[name] if name in p.outputs else np.full(p.count, np.nan, np.float32) for p in pieces
         ]
-        whole.outputs[name] = np.concatenate(parts)
+        values = np.concatenate(parts)
+        whole.outputs[name] = values if all(map(is_text, parts)) or not is_text(values) else as_text(values)
     return whole
 
 
@@ -72,14 +79,14 @@ def rows_of(outputs: Outputs, count: int, nan_is_failure: bool) -> Rows:
     rows = Rows(count, {str(k): _column(k, v, count) for k, v in outputs.items() if k != "status"})
     if "status" in outputs:
         status = np.asarray(outputs["status"]).reshape(count)
-        is_text = status.dtype.kind in "OU"
-        failed = np.flatnonzero(status != ("ok" if is_text else OK))
+        has_words = status.dtype.kind in "OU"
+        failed = np.flatnonzero(status != ("ok" if has_words else OK))
         if len(failed):
-            rows.failures = {int(i): str(status[i]) if is_text else _code_text(status[i]) for i in failed}
+            rows.failures = {int(i): str(status[i]) if has_words else _code_text(status[i]) for i in failed}
             rows = rows.blanked(failed.tolist())
     if nan_is_failure:
         for name, values in rows.outputs.items():
-            for row in np.flatnonzero(np.isnan(values)):
+            for row in np.flatnonzero(is_missing(values)):
                 rows.failures.setdefault(int(row), f"{STATUS_TEXT[NOT_FINITE]}: {name}")
     return rows
 
@@ -90,6 +97,10 @@ def _code_text(code: Any) -> str:
 
 def _column(name: str, values: Any, count: int) -> Floats:
     column = np.asarray(values)
-    if column.dtype.kind not in "fiubO" or column.size != count:
-        raise TypeError(f"the output {name!r} must be one real number for each sample")
+    if column.dtype.kind not in "fiubOU" or column.size != count:
+        raise TypeError(
+            f"the output {name!r} must be a real number, text or an array of them for each sample"
+        )
+    if column.dtype.kind in "OU" and any(isinstance(value, str) for value in column.flat):
+        return as_text(np.array(values, dtype=object).reshape(count))
     return column.reshape(count).astype(np.float32 if column.dtype == np.float32 else float, copy=False)

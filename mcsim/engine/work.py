@@ -52,10 +52,13 @@ class Cell:
     def column_of(self, output: str) -> str:
         return output + ESTIMATE if output in self.values else output
 
-    def truth(self) -> dict[str, float]:
-        """The numbers that a table may name as true values."""
-        numbers = {k: v for k, v in canonical(self.parameters).items() if type(v) in (int, float)}
-        return numbers if isinstance(self.dgp, UserDgp) else numbers | self.dgp.design().truth
+    def truth(self) -> dict[str, Any]:
+        """The numbers that a table may name as true values, and the lists of numbers of a user's generator."""
+        parameters = canonical(self.parameters)
+        numbers = {k: v for k, v in parameters.items() if type(v) in (int, float)}
+        if isinstance(self.dgp, UserDgp):
+            return numbers | {k: v for k, v in parameters.items() if _is_array(v)}
+        return numbers | self.dgp.design().truth  # type: ignore[no-any-return]
 
     @property
     def effort(self) -> float:
@@ -68,6 +71,10 @@ class Cell:
             return Design(samples.array.shape[1], samples.array.shape[2], self.truth())
         design: Design = self.dgp.design()
         return design
+
+
+def _is_array(value: Any) -> bool:
+    return isinstance(value, list) and all(type(x) in (int, float) or _is_array(x) for x in value)
 
 
 @dataclass(frozen=True)

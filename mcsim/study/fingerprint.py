@@ -14,6 +14,7 @@ from mcsim.engine.guards.agreement import first_difference
 from mcsim.engine.plan import Plan
 from mcsim.engine.storage.store import Store
 from mcsim.engine.streams import digest
+from mcsim.engine.text_outputs import as_numbers
 from mcsim.engine.work import Task, perform
 
 NAME = "fingerprint.json"
@@ -26,7 +27,9 @@ def experiment_digest(plan: Plan) -> str:
     """Changes with anything that can change a table, but not with comments or the file's layout."""
     stamps = {label: plan.recipe(label).stamp for label in plan.methods}
     cells = [[cell.key, cell.methods] for cell in plan.cells]
-    return digest([stamps, cells, plan.replications, plan.tables, plan.figures, plan.published])
+    return digest(
+        [stamps, cells, plan.replications, plan.tables, plan.figures, plan.published, *plan.look.items()]
+    )
 
 
 def file_digest(name: str, content: bytes) -> str:
@@ -49,7 +52,7 @@ def fingerprint(store: Store, files: dict[str, bytes]) -> bytes:
         first = replace(cell, replications=min(_REPLICATIONS, plan.replications))
         draws = {
             label: {
-                name: " ".join(f"{x:.9g}" for x in values)
+                name: " ".join(f"{x:.9g}" for x in as_numbers(values))
                 for name, values in store.columns(label, first, names)
             }
             for label, names in outputs.items()

@@ -32,7 +32,7 @@ class Replay:
     cell: dict[str, Any]
     replication: int
     sample: Any
-    outputs: dict[str, dict[str, float]]
+    outputs: dict[str, dict[str, Any]]
     errors: dict[str, str]
 
     def summary(self) -> str:
@@ -118,7 +118,7 @@ def _rerun(cell: Cell, replication: int, labels: list[str]) -> Replay:
         for _, run in generate(cell, replication - replication % BATCH, replication + 1)
         for i in range(len(run))
     ]
-    outputs: dict[str, dict[str, float]] = {label: {} for label in labels}
+    outputs: dict[str, dict[str, Any]] = {label: {} for label in labels}
     errors = {}
     for label in labels:
         method, rng = cell.methods[label], cell.streams.methods(replication)
@@ -130,7 +130,7 @@ def _rerun(cell: Cell, replication: int, labels: list[str]) -> Replay:
                     errors[label] = _traceback(error)
                 continue
             if sample is batch[-1]:
-                outputs[label] = {name: float(values[0]) for name, values in rows.outputs.items()}
+                outputs[label] = {name: values.item(0) for name, values in rows.outputs.items()}
                 errors |= {label: rows.failures[0]} if rows.failures else {}
     made = None if batch[-1].has_failures else batch[-1].each()[0]
     return Replay(cell.values, replication, made, outputs, errors)

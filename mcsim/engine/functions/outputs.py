@@ -1,4 +1,4 @@
-"""The named numbers in whatever a user's method returns."""
+"""The named numbers and text in whatever a user's method returns."""
 
 import functools
 import math
@@ -10,22 +10,26 @@ import numpy as np
 
 from mcsim.core.plugin import Outputs
 from mcsim.engine.functions.caught import unheard
+from mcsim.engine.functions.elements import elements
 from mcsim.engine.functions.user_code import file_of, is_users
 
 # What statsmodels and arch call the vectors that have an element for each coefficient.
 _BY_COEFFICIENT = ("params", "bse", "std_errors", "std_err", "tvalues", "pvalues")
+_SINGLE = (float, int, str, np.generic)
 
 
-def named_outputs(result: Any) -> Outputs:
+def named_outputs(result: Any, is_block: bool = False) -> Outputs:
     """A new dict with copies of any arrays, since a function may fill the same ones in its next call."""
     if not hasattr(result, "items"):
         is_bare = isinstance(result, numbers.Number | np.ndarray | np.generic)
         result = {"statistic": result} if is_bare else _numbers_of(result)
-    return {name: value if isinstance(value, float) else _copied(value) for name, value in result.items()}
-
-
-def _copied(value: Any) -> Any:
-    return value.copy() if isinstance(value, list) or getattr(value, "shape", None) is not None else value
+    outputs: Outputs = {}
+    for name, value in result.items():
+        if isinstance(value, _SINGLE) or not (isinstance(value, list | tuple) or hasattr(value, "shape")):
+            outputs[name] = value
+        else:
+            outputs |= elements(str(name), value, is_block)
+    return outputs
 
 
 def _numbers_of(result: Any) -> Outputs:

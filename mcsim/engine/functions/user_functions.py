@@ -166,7 +166,7 @@ class UserMethod:
         arguments = self.arguments | {"rng": rng} if self.is_random else self.arguments
         with self.function.turn:
             for sample in samples:
-                results.append(named_outputs(function(sample, **arguments)))
+                results.append(named_outputs(function(sample, **arguments), self.function.blockwise))
                 place.replication += 1
         return results
 

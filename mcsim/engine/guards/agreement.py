@@ -11,6 +11,7 @@ from mcsim.core.plugin import Design
 from mcsim.core.random import generator
 from mcsim.engine.functions.user_functions import UserDgp
 from mcsim.engine.rows import Rows
+from mcsim.engine.text_outputs import as_numbers, as_text, is_text
 from mcsim.engine.work import Task, perform
 
 # Another processor rounds differently, and an iterative estimator may then stop a step apart.
@@ -26,6 +27,10 @@ def first_difference(task: Task, label: str, now: Rows, then: dict[str, Floats])
     absent = np.full(now.count, np.nan)
     for name in dict.fromkeys([*then, *now.outputs]):
         new, old = now.outputs.get(name, absent), then.get(name, absent)
+        if is_text(new) or is_text(old):
+            if difference := _first_other_text(name, as_text(new), old, task.start):
+                return difference
+            continue
         if (has_clock and _TIMING.search(name)) or np.isclose(new, old, RELATIVE, ABSOLUTE, True).all():
             continue
         slack = ABSOLUTE + _ROUNDING_MARGIN * _rounding_error(task, label, name, new)
@@ -35,6 +40,14 @@ def first_difference(task: Task, label: str, now: Rows, then: dict[str, Floats])
             cause = f" ({now.failures[row]})" if row in now.failures else ""
             return f"{name} = {new[row]:.9g}{cause} in replication {task.start + row}, not {old[row]:.9g}"
     return None
+
+
+def _first_other_text(name: str, new: Any, old: Any, start: int) -> str | None:
+    """A fingerprint holds text as the numbers that stand for it, so `old` may be those."""
+    codes = as_numbers(new)
+    is_same = np.isclose(codes, as_numbers(as_text(old)), 0, 0, True) | (codes == as_numbers(old))
+    row = int(is_same.argmin())
+    return None if is_same.all() else f"{name} = {new[row]} in replication {start + row}, not {old[row]}"
 
 
 def _rounding_error(task: Task, label: str, name: str, values: Floats) -> Floats:

@@ -60,7 +60,7 @@ def _audit_other_streams(task: Task, done: Done) -> None:
     so that counts only where no output could have shown it."""
     cell, ends = task.cell, []
     is_blind = any(
-        all((v % 1 == 0).all() for v in rows.outputs.values()) for rows in done.rows.values() if rows.outputs
+        all((v % 1 == 0).all() for v in rows.numbers) for rows in done.rows.values() if rows.outputs
     )
     with cell.functions[0].turn:
         for _ in range(2):
@@ -175,7 +175,7 @@ def is_irrational(value: float) -> bool:
 
 
 def _is_one_draw(rows: Rows) -> bool:
-    outputs = list(rows.outputs.values())
+    outputs = rows.numbers
     if rows.count < _FEWEST_ALIKE or not all((values == values[0]).all() for values in outputs):
         return False
     return any(1e-8 < abs(values[0]) < np.inf and is_irrational(float(values[0])) for values in outputs)

@@ -64,7 +64,7 @@ def drifts(store: Store, cells: list[Cell], pool: Pool, rows_left: int) -> Itera
             count = int(
                 min(max(allowed / min(len(own), _CELLS_WANTED) / done.total, _FEWEST_ROWS), _MOST_ROWS)
             )
-            if any(map(_is_continuous, then.outputs.values())):
+            if any(map(_is_continuous, then.numbers)):
                 count = min(count, _CONTINUOUS_ROWS)
             if time.monotonic() > deadline:
                 break

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shlex
 import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -156,7 +157,7 @@ def refusal(folder: Path, changes: Sequence[str], labels: Sequence[str] = ()) ->
     """`labels` are the methods that are affected, if the others' draws are sound."""
     remedy = "Add --fresh to discard them, or --out DIR to keep both."
     if labels:
-        redo = " ".join(f"--redo {label}" for label in labels)
+        redo = " ".join(f"--redo {shlex.quote(label)}" for label in labels)
         remedy = f"Add {redo} to recompute only those, --fresh to discard all, or --out DIR to keep both."
     return InputError(
         f"{folder} holds draws of another version of this experiment: {'; '.join(dict.fromkeys(changes))}. {remedy}"

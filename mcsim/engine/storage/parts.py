@@ -19,6 +19,7 @@ from mcsim.engine.plan import ESTIMATE, CellPlan, Recipe, cell_key
 from mcsim.engine.rows import Rows
 from mcsim.engine.storage.files import replacing
 from mcsim.engine.streams import digest
+from mcsim.engine.text_outputs import TEXT, as_text
 
 FORMAT = 1
 PART_NAME = re.compile(r"part-[0-9a-f]{20}\.parquet")
@@ -121,7 +122,22 @@ def read_part(path: Path, stamp: str | None) -> Part:
         raise DamagedPart(path, "does not hold the rows that its stamp lists")
     schema = metadata.schema.to_arrow_schema()
     fields = list(schema)[schema.get_field_index("status") + 1 :]
-    return Part(path, segments, {field.name: field.type.to_pandas_dtype() for field in fields})
+    return Part(path, segments, {field.name: _dtype(field.type) for field in fields})
+
+
+def _dtype(kind: pa.DataType) -> Any:
+    return TEXT if pa.types.is_string(kind) else kind.to_pandas_dtype()
+
+
+def with_outputs(known: dict[str, Any], found: dict[str, Any]) -> dict[str, Any]:
+    """The types of a method's outputs. Each keeps its first, unless it has since been text."""
+    return known | {name: dtype for name, dtype in found.items() if name not in known or dtype is TEXT}
+
+
+def _output_column(values: Any, dtype: Any) -> Any:
+    if dtype is TEXT:
+        return pa.array(as_text(values), pa.string(), from_pandas=True)
+    return np.ascontiguousarray(values, dtype)
 
 
 def read_columns(segment: Segment, names: list[str]) -> pa.Table:
@@ -151,7 +167,7 @@ def widen_part(part: Part, outputs: dict[str, Any]) -> Part:
         columns = {name: table[name] for name in table.column_names if name not in part.outputs}
         for name, dtype in outputs.items():
             values = table[name].to_numpy() if name in part.outputs else np.full(len(table), np.nan)
-            columns[name] = values.astype(dtype)
+            columns[name] = _output_column(values, dtype)
         return pa.table(columns)
 
     label, tables = _read_whole(part.path)
@@ -196,11 +212,12 @@ def _read_whole(path: Path) -> tuple[dict[str, Any], list[pa.Table]]:
 def _write(path: Path, tables: Iterable[pa.Table], label: dict[str, Any], writer: str) -> None:
     tables = list(tables)
     schema = tables[0].schema
+    text = [field.name for field in schema if pa.types.is_string(field.type)]
     constant = schema.names[: schema.get_field_index("replication")]
     # Draws are noise, which neither dictionaries nor compression shrink.
     options = {
         "compression": "none",
-        "use_dictionary": [*constant, "status"],
+        "use_dictionary": list(dict.fromkeys([*constant, "status", *text])),
         "column_encoding": {"replication": "DELTA_BINARY_PACKED"},
         "write_statistics": False,
         "write_page_checksum": True,
@@ -229,5 +246,5 @@ def _table(grid: dict[str, str], outputs: dict[str, Any], cell: CellPlan, start:
     columns["status"] = pa.DictionaryArray.from_arrays(codes, list(words))
     for name, dtype in outputs.items():
         values = rows.outputs[name] if name in rows.outputs else np.full(rows.count, np.nan)
-        columns[name] = np.ascontiguousarray(values, dtype)
+        columns[name] = _output_column(values, dtype)
     return pa.table(columns)

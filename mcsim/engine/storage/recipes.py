@@ -5,6 +5,8 @@ from typing import Any
 
 from mcsim.engine.plan import INPUT_FILES, Component, Recipe
 
+_LONGEST_SHOWN = 400
+
 
 def shared_changes(old: Recipe, new: Recipe) -> list[str]:
     """In what all methods have in common: the seed, the grid's keys and the generator."""
@@ -68,7 +70,10 @@ def _component_changes(place: str, old: Component, new: Component, old_grid: dic
             if key in old.parameters or "inputs" not in old.parameters:
                 found += _input_changes(place, old.parameters.get(key, {}), new.parameters.get(key, {}))
         elif before != after and not is_new_axis:
-            found.append(f"{place}.{key} was {before} and is now {after}")
+            is_long = len(before + after) > _LONGEST_SHOWN
+            found.append(
+                f"{place}.{key} " + ("has changed" if is_long else f"was {before} and is now {after}")
+            )
     return found
 
 

@@ -12,7 +12,16 @@ from mcsim.core.arrays import Floats
 from mcsim.engine.plan import CellPlan, Plan
 from mcsim.engine.rows import Rows
 from mcsim.engine.storage.manifest import Manifest
-from mcsim.engine.storage.parts import DamagedPart, Part, Segment, Warned, read_columns, read_part
+from mcsim.engine.storage.parts import (
+    DamagedPart,
+    Part,
+    Segment,
+    Warned,
+    read_columns,
+    read_part,
+    with_outputs,
+)
+from mcsim.engine.text_outputs import TEXT, as_text, is_text
 
 Span = tuple[int, int]
 
@@ -50,11 +59,13 @@ class Store:
 
     def add(self, label: str, part: Part) -> None:
         self.parts[label].append(part)
-        self.outputs[label] |= {
-            name: t for name, t in part.outputs.items() if name not in self.outputs[label]
-        }
+        self.outputs[label] = with_outputs(self.outputs[label], part.outputs)
         for segment in part.segments:
             self._segments[label, segment.cell_key].append(segment)
+
+    def names(self, label: str, text: bool) -> list[str]:
+        """Those of a method's outputs that are text, or those that are numbers."""
+        return [name for name, dtype in self.outputs[label].items() if (dtype is TEXT) == text]
 
     def missing(self, label: str, cell_key: str, wanted: Span) -> list[Span]:
         """The spans within `wanted` that the store lacks."""
@@ -90,7 +101,8 @@ class Store:
                 for name in table.column_names:
                     values[name][at : at + len(table)] = table[name].to_numpy()
             for name in group:
-                yield name, values.pop(name)
+                column = values.pop(name)
+                yield name, as_text(column) if is_text(column) else column
 
     def statuses(self, label: str, cell: CellPlan) -> list[Any]:
         """The status column of one cell, as Arrow arrays in order of replication."""
@@ -131,6 +143,7 @@ class Store:
         table = read_columns(segment, ["status", *self.outputs[label]]).slice(0, count)
         failures = {row: status for row, status in enumerate(table["status"].to_pylist()) if status != "ok"}
         outputs = {name: table[name].to_numpy() for name in table.column_names if name != "status"}
+        outputs = {name: as_text(values) if is_text(values) else values for name, values in outputs.items()}
         return segment.start, Rows(len(table), outputs, failures)
 
     def _tables(self, label: str, cell: CellPlan, names: list[str]) -> Iterator[tuple[int, Any]]:

@@ -9,8 +9,9 @@ from mcsim.engine.plan import CellPlan
 from mcsim.engine.rows import Rows, joined
 from mcsim.engine.storage.claim import Shard, move_aside, record_environment
 from mcsim.engine.storage.manifest import version_changes
-from mcsim.engine.storage.parts import BOOKKEEPING, widen_part, write_part
+from mcsim.engine.storage.parts import BOOKKEEPING, widen_part, with_outputs, write_part
 from mcsim.engine.storage.store import Store
+from mcsim.engine.text_outputs import TEXT, is_text
 
 _MAX_BYTES = 2**25
 _MAX_ROWS = 2**20
@@ -62,8 +63,10 @@ class Writer:
         store = self._store
         for label, waiting in list(self._waiting.items()):
             pieces = self._merged(waiting)
-            found = {name: values.dtype.type for *_, rows in pieces for name, values in rows.outputs.items()}
-            outputs = store.outputs[label] | {k: v for k, v in found.items() if k not in store.outputs[label]}
+            columns = [column for *_, rows in pieces for column in rows.outputs.items()]
+            found = {name: values.dtype.type for name, values in columns}
+            found |= {name: TEXT for name, values in columns if is_text(values)}
+            outputs = with_outputs(store.outputs[label], found)
             recipe, folder = store.plan.recipe(label), store.draws_folder(label)
             store.add(label, write_part(folder, recipe, outputs, pieces, self._shard.name))
             del self._waiting[label]
