@@ -64,10 +64,28 @@ def adjusted_rate(values: Floats, null: Floats, level: float) -> Estimate:
     if not len(values) or not len(null):
         return NOTHING
 
-    def power(at: float) -> Estimate:
-        return rate(values < null[min(int(at * len(null) + 1e-9), len(null) - 1)])
-
-    step = min(level, 1 - level) / 2
-    slope = (power(level + step)[0] - power(level - step)[0]) / (2 * step)
-    share, error = power(level)
+    share, error = rate(values < _critical(null, level))
+    slope = _power_slope(values, null, level)
     return share, float(np.sqrt(error**2 + slope**2 * level * (1 - level) / len(null)))
+
+
+def warp_rate(values: Floats, resampled: Floats, level: float) -> Estimate:
+    """As `adjusted_rate`, against one bootstrap draw from each replication (Giacomini, Politis and White 2013).
+
+    A statistic and its draw come from one sample, so the error allows for their correlation.
+    """
+    if not len(values):
+        return NOTHING
+    null = np.sort(resampled)
+    rejects, is_beyond = values < _critical(null, level), resampled < _critical(null, level)
+    return rate(rejects)[0], mean(rejects - _power_slope(values, null, level) * is_beyond)[1]
+
+
+def _critical(null: Floats, level: float) -> float:
+    return float(null[min(int(level * len(null) + 1e-9), len(null) - 1)])
+
+
+def _power_slope(values: Floats, null: Floats, level: float) -> float:
+    step = min(level, 1 - level) / 2
+    below, above = (rate(values < _critical(null, at))[0] for at in (level - step, level + step))
+    return (above - below) / (2 * step)

@@ -10,10 +10,11 @@ from mcsim.engine.plan import Plan
 from mcsim.engine.storage.store import Store
 from mcsim.engine.validation import located, validate
 from mcsim.engine.work import Task, perform
+from mcsim.tabulate.frequency import Frequency
 from mcsim.tabulate.polynomial import Polynomial
 from mcsim.tabulate.published import read_publication
 from mcsim.tabulate.rejection import Rejection
-from mcsim.tabulate.series import split_output
+from mcsim.tabulate.series import element_keys
 from mcsim.tabulate.silent import SilentErrors
 from mcsim.tabulate.summaries import Coverage, Moments, Quantiles
 from mcsim.tabulate.surface_fit import SurfaceCoefficients, SurfaceSpec
@@ -23,6 +24,7 @@ KINDS: dict[str, type[TableSpec]] = {
     "rejection": Rejection,
     "quantiles": Quantiles,
     "moments": Moments,
+    "frequency": Frequency,
     "coverage": Coverage,
     "silent_errors": SilentErrors,
     "polynomial": Polynomial,
@@ -30,15 +32,32 @@ KINDS: dict[str, type[TableSpec]] = {
     "coefficients": SurfaceCoefficients,
 }
 
-_WHEN_NONE: dict[str, Any] = {"moments": {"kind": "moments"}}
 
-
-def table_specs(plan: Plan) -> dict[str, TableSpec]:
+def table_specs(plan: Plan, store: Store | None = None) -> dict[str, TableSpec]:
+    """A `store` shows which tables suit an experiment that asks for none."""
     specs = {}
-    for name, section in (plan.tables or _WHEN_NONE).items():
+    for name, section in (plan.tables or _default_tables(store)).items():
         with located(f"tables.{name}"):
-            specs[name] = validate(KINDS[choice("kind", section.get("kind"), KINDS)], section)
+            specs[name] = validate(
+                KINDS[choice("kind", section.get("kind"), KINDS)], with_look(plan.look, section)
+            )
     return specs
+
+
+def with_look(look: dict[str, Any], section: dict[str, Any]) -> dict[str, Any]:
+    """A table or figure with the keys that it inherits. Its own labels are added to those."""
+    merged = look | section
+    if "labels" in look and isinstance(section.get("labels"), dict):
+        merged["labels"] = look["labels"] | section["labels"]
+    return merged
+
+
+def _default_tables(store: Store | None) -> dict[str, Any]:
+    tables: dict[str, Any] = {"moments": {"kind": "moments"}}
+    if store and (text := [name for label in store.outputs for name in store.names(label, text=True)]):
+        tables = tables if any(store.names(label, text=False) for label in store.outputs) else {}
+        tables["frequency"] = {"kind": "frequency", "outputs": text}
+    return tables
 
 
 def check_tables(experiment: Experiment) -> dict[str, str]:
@@ -52,8 +71,8 @@ def check_tables(experiment: Experiment) -> dict[str, str]:
                 spec.check_keys(keys)
             except InputError:
                 # The key may come from the names of outputs, which only a trial can show.
-                if outputs := _trial_outputs(experiment):
-                    spec.check_keys([*keys, *(key for name in outputs for key in split_output(name)[1])])
+                if (found := trial_keys(experiment)) is not None:
+                    spec.check_keys([*keys, *found])
             if spec.published:
                 published[spec.published] = read_publication(spec.published, experiment.source.folder)
             mismatches = spec.early_mismatches(replace(plan, published=published))
@@ -67,7 +86,13 @@ def compute_table(name: str, spec: TableSpec, store: Store) -> Table:
         return spec.compute(name, store)
 
 
-def _trial_outputs(experiment: Experiment) -> list[str]:
+def trial_keys(experiment: Experiment) -> list[str] | None:
+    """The keys that the outputs' names add, or None if the first replication of some method fails."""
     cells = {label: cell for cell in reversed(experiment.cells) for label in cell.methods}
-    rows = [perform(Task(cell, (label,), 0, 1)).rows[label] for label, cell in cells.items()]
-    return [name for row in rows for name in row.outputs] if all(row.outputs for row in rows) else []
+    outputs = {
+        label: perform(Task(cell, (label,), 0, 1)).rows[label].outputs for label, cell in cells.items()
+    }
+    keys = (
+        k for label, names in outputs.items() for n in names for k in element_keys(experiment.plan, label, n)
+    )
+    return list(dict.fromkeys(keys)) if all(outputs.values()) else None

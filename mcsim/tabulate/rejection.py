@@ -1,6 +1,7 @@
 """The table of rejection rates."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
@@ -9,19 +10,23 @@ from pydantic import Field
 
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError, check_known
+from mcsim.core.plugin import RESAMPLED
 from mcsim.engine import registry
 from mcsim.engine.functions.user_code import Loader
 from mcsim.engine.grid import describe, is_same
 from mcsim.engine.plan import CellPlan, Plan, cell_key
 from mcsim.engine.storage.store import Store
 from mcsim.tabulate import estimates
+from mcsim.tabulate.coarse import coarse_warning, is_too_coarse
 from mcsim.tabulate.published import Printed
-from mcsim.tabulate.series import OneOrMore, Probability, Series, either, is_pvalue
+from mcsim.tabulate.series import OneOrMore, Probability, Series, either, is_pvalue, split_output
 from mcsim.tabulate.table import Row, TableSpec, pooled_variance
 
 Tail = Literal["upper", "lower", "both"]
 
 _TAIL_WORDS = {"upper": "its upper tail", "lower": "its lower tail", "both": "both tails"}
+# A critical value at warp speed should have this many draws beyond it.
+_FEWEST_BEYOND = 5
 
 
 class Rejection(TableSpec):
@@ -33,6 +38,9 @@ class Rejection(TableSpec):
     critical_value: float | None = Field(None, description="reject when the output lies beyond this")
     null: dict[str, Any] = Field(
         {}, description="adjust for size: the grid values under which the null holds"
+    )
+    bootstrap: str = Field(
+        "", description="warp speed: the output that is one bootstrap draw of the statistic"
     )
     tail: Tail | None = Field(None, description="where a statistic rejects; built-in ones know")
 
@@ -46,6 +54,11 @@ class Rejection(TableSpec):
 
     def check(self, plan: Plan) -> None:
         super().check(plan)
+        if self.bootstrap and (self.null or self.critical_value is not None):
+            raise InputError(
+                "At warp speed the draws give the critical value. Remove null and critical_value.",
+                "bootstrap",
+            )
         if self.null and self.critical_value is not None:
             raise InputError(
                 "A size-adjusted table finds its own critical value. Remove one.", "critical_value"
@@ -59,10 +72,10 @@ class Rejection(TableSpec):
             self._null_cells(plan)
 
     def estimates(self, store: Store) -> tuple[list[Row], dict[str, bytes]]:
+        if self.bootstrap:
+            return list(self._at_warp_speed(store)), {}
         by_statistic = self.critical_value is not None
-        chosen = self.series(
-            store, lambda name: name == "statistic" if by_statistic else is_pvalue(name) or name == "reject"
-        )
+        chosen = self.series(store, lambda name: name == "statistic" if by_statistic else _is_verdict(name))
         if not (self.null or by_statistic):
             return [row for series in chosen for row in self._raw(series)], {}
         rows, nulls = [], self._null_cells(store.plan)
@@ -75,16 +88,34 @@ class Rejection(TableSpec):
 
     def notes(self, rows: list[Row]) -> list[str]:
         tails = {row["output"]: row["_tail"] for row in rows if "_tail" in row}
-        return [f"{output} is taken to reject in {_TAIL_WORDS[tail]}." for output, tail in tails.items()]
+        # A tail that the user has stated is no news to a journal's reader.
+        notes = [f"{output} is taken to reject in {_TAIL_WORDS[tail]}." for output, tail in tails.items()]
+        notes = [] if self.tail and self.is_styled else notes
+        if any("_warp" in row for row in rows):
+            notes.append(
+                "Bootstrap critical values are from one draw in each replication (Giacomini, Politis and White 2013)."
+            )
+        return notes
 
     def cautions(self, rows: list[Row]) -> list[str]:
+        coarse = {(row["method"], row["output"], row["level"]): row for row in rows if "_smallest" in row}
+        found = [coarse_warning(*place, row["_smallest"]) for place, row in coarse.items()]
+        if short := [r for r in rows if "_warp" in r and r["level"] * r["replications"] < _FEWEST_BEYOND]:
+            level = min(row["level"] for row in short)
+            found.append(
+                f"Too few draws lie beyond the {100 * level:g}% critical value to estimate it. At warp speed, "
+                f"use at least {_FEWEST_BEYOND / level:,.0f} replications."
+            )
+        return found + self._doubts_of_tail(rows)
+
+    def _doubts_of_tail(self, rows: list[Row]) -> list[str]:
         assumed = [row for row in rows if "_tail" in row and self.tail is None]
         remedy = (
             'It was taken to reject when large. Say which is right with tail = "lower", "upper" or "both".'
         )
         if assumed and self.critical_value is not None and self.critical_value < 0:
             return [f"{assumed[0]['output']} has a negative critical value. {remedy}"]
-        for row in assumed if self.null else ():
+        for row in assumed if self.null or self.bootstrap else ():
             level, count = row["level"], max(row["replications"], 1)
             if row["estimate"] < min(level / 2, level - 3 * np.sqrt(2 * level * (1 - level) / count)):
                 return [
@@ -95,8 +126,55 @@ class Rejection(TableSpec):
     def is_rate(self, row: Row) -> bool:
         return True
 
+    def nominal(self, row: Row) -> float | None:
+        return float(row["level"])
+
+    def merit(self, row: Row) -> float | None:
+        return float(row["estimate"])
+
     def variance_of_gap(self, row: Row, printed: Printed) -> float:
+        if "_warp" in row:  # The paper is taken to have run the full bootstrap.
+            return float(row["mc_se"] ** 2 + printed.value * (1 - printed.value) / printed.replications)
         return super().variance_of_gap(row, printed) if self.null else pooled_variance(row, printed)
+
+    def _at_warp_speed(self, store: Store) -> Iterator[Row]:
+        """Other tests in the table, such as asymptotic ones, are judged by their p-values as usual."""
+        labels = self.methods or list(store.plan.methods)
+        stored = {label: {split_output(name)[0] for name in store.outputs[label]} for label in labels}
+        outputs = set().union(*stored.values())
+        if all(stored.values()):
+            problem = "No method has an output {}. A built-in one needs warp = true."
+            check_known([self.bootstrap], sorted(outputs), problem, "bootstrap")
+        statistic = self._statistic(outputs)
+        for series in self.series(store, lambda name: name == statistic or _is_verdict(name)):
+            is_warped = self.bootstrap in stored[series.label]
+            if is_warped and series.keys["output"] == statistic:
+                yield from self._warped(series, store)
+            elif _is_verdict(series.keys["output"]) and (self.outputs or not is_warped):
+                yield from self._raw(series)
+
+    def _statistic(self, outputs: set[str]) -> str:
+        """The output of which `bootstrap` is a draw."""
+        named = [split_output(name)[0] for name in self.outputs]
+        named = list(dict.fromkeys(n for n in named if is_pvalue(self.bootstrap) or not _is_verdict(n)))
+        usual = [name for name in (self.bootstrap.removeprefix(RESAMPLED), "statistic") if name in outputs]
+        found = named if self.outputs else [name for name in usual if name != self.bootstrap][:1]
+        if outputs and (len(found) != 1 or found == [self.bootstrap]):
+            raise InputError(f"Name the one statistic of which {self.bootstrap!r} is a draw.", "outputs")
+        return found[0] if found else ""
+
+    def _warped(self, series: Series, store: Store) -> Iterator[Row]:
+        name = self.bootstrap + series.name.removeprefix(series.keys["output"])
+        check_known([name], store.names(series.label, text=False), "There is no output {}.", "bootstrap")
+        known, resampled = _known_tail(store.plan, series), series.beside(store, series.label, name)
+        tail = self.tail or known or "upper"
+        paired = replace(series, draws=np.where(np.isnan(resampled), np.nan, series.draws))
+        values, null = (
+            _small_if_rejecting(x, tail) for x in (paired.values, resampled[~np.isnan(paired.draws)])
+        )
+        for level in self.levels:
+            row = paired.row(estimates.warp_rate(values, null, level), level=level) | {"_warp": True}
+            yield row if known else row | {"_tail": tail}
 
     def _raw(self, series: Series) -> Iterator[Row]:
         values = series.values
@@ -108,7 +186,8 @@ class Rejection(TableSpec):
             )
         else:
             for level in self.levels:
-                yield series.row(estimates.rate(values <= level * (1 + 1e-7)), level=level)
+                row = series.row(estimates.rate(values <= level * (1 + 1e-7)), level=level)
+                yield row | {"_smallest": values.min()} if is_too_coarse(values, level) else row
 
     def _beyond(self, series: Series, tail: Tail) -> Iterator[Row]:
         hits = _small_if_rejecting(series.values, tail) < _small_if_rejecting(
@@ -126,7 +205,7 @@ class Rejection(TableSpec):
             share, error = estimates.adjusted_rate(_small_if_rejecting(series.values, tail), null, level)
             # At the null itself the rate is the level by construction.
             row = series.row((share, 0.0 if cell == series.cell else error), level=level)
-            yield row | {"_cells": [series.cell, cell]}
+            yield row | {"_cells": [series.cell, cell], "_exact": cell == series.cell}
 
     def _null_cells(self, plan: Plan) -> dict[str, CellPlan]:
         """Each cell's twin under the null."""
@@ -141,6 +220,10 @@ class Rejection(TableSpec):
                 raise InputError(f"The grid has no cell with {describe(cell.values | null)}. Add it.", "null")
             twins[cell.key] = twin
         return twins
+
+
+def _is_verdict(output: str) -> bool:
+    return is_pvalue(output) or output == "reject"
 
 
 def _known_tail(plan: Plan, series: Series) -> Tail | None:

@@ -13,8 +13,8 @@ from mcsim.engine.plan import Plan
 from mcsim.engine.storage.store import Store
 from mcsim.tabulate import estimates
 from mcsim.tabulate.series import OneOrMore, Probability, Series, either, is_pvalue
-from mcsim.tabulate.summaries import true_value
 from mcsim.tabulate.table import Row, TableSpec
+from mcsim.tabulate.truth import true_value, true_values
 
 Measure = Literal["silent", "wrong", "warned"]
 
@@ -51,10 +51,13 @@ class SilentErrors(TableSpec):
                 "A miss is judged by lower and upper together. Leave the outputs out.", "outputs"
             )
         if self.truth is not None:
-            true_value(self.truth, plan.cells[0])
+            true_values(self.truth, plan.cells[0])
 
     def is_rate(self, row: Row) -> bool:
         return True
+
+    def merit(self, row: Row) -> float | None:
+        return None if row["measure"] == "warned" else -row["estimate"]
 
     def estimates(self, store: Store) -> tuple[list[Row], dict[str, bytes]]:
         rows = []
@@ -75,7 +78,7 @@ class SilentErrors(TableSpec):
             draws = series.draws
             if self.truth is not None and self.error == "misses":
                 _, upper = next(store.columns(series.label, series.cell, ["upper"]))
-                truth = true_value(self.truth, series.cell)
+                truth = true_value(self.truth, series)
                 is_wrong = ~((draws <= truth) & (truth <= upper))
             elif ((draws < 0) | (draws > 1)).any():
                 raise InputError(f"{series.name!r} is not a p-value. Name one.", "outputs")

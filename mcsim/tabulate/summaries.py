@@ -7,15 +7,19 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError, check_known, suggest
-from mcsim.engine.plan import ESTIMATE, CellPlan, Plan
+from mcsim.engine.plan import Plan
 from mcsim.engine.storage.store import Store
-from mcsim.tabulate import estimates
+from mcsim.tabulate import estimates, measures
+from mcsim.tabulate.measures import NEED_TRUTH, Measure
 from mcsim.tabulate.published import Printed
-from mcsim.tabulate.series import OneOrMore, Probability, Series, either
+from mcsim.tabulate.series import OneOrMore, Probability, Series, either, split_output
 from mcsim.tabulate.table import Row, TableSpec, pooled_variance
+from mcsim.tabulate.truth import Truth, own_truth, true_value, true_values
 
-Measure = Literal["mean", "bias", "sd", "rmse"]
+# A ratio's error means little if its denominator is within this many standard errors of zero.
+_NEAR_ZERO = 3
 
 
 class Quantiles(TableSpec):
@@ -41,12 +45,55 @@ class Quantiles(TableSpec):
         return rows, {}
 
 
-class Moments(TableSpec):
-    """Mean and standard deviation; bias and RMSE too where the true value is known."""
+class _Comparable(TableSpec):
+    """A table whose figures may be given as ratios to those of one method."""
+
+    relative_to: str = Field("", description="give ratios to the method with this label")
+
+    def check(self, plan: Plan) -> None:
+        super().check(plan)
+        check_known(filter(None, [self.relative_to]), plan.methods, "There is no method {}.", "relative_to")
+
+    def notes(self, rows: list[Row]) -> list[str]:
+        baseline = self.names().of_value("method", self.relative_to)
+        return (
+            [f"Each figure is a ratio to that of {baseline} on the same samples."] if self.relative_to else []
+        )
+
+    def cautions(self, rows: list[Row]) -> list[str]:
+        return [
+            f"The baseline's {measure} cannot be told from zero, so ratios to it and their errors mean little."
+            for measure in dict.fromkeys(row["measure"] for row in rows if row.get("_near_zero"))
+        ]
+
+    def _baseline(self, store: Store, series: Series, name: str) -> Floats:
+        """The baseline's draws of an output in the replications of `series`."""
+        if store.outputs[self.relative_to] and name not in store.names(self.relative_to, text=False):
+            raise InputError(
+                f"Method {self.relative_to!r} has no output {name!r} to divide by. Name outputs that it has.",
+                "relative_to",
+            )
+        return series.beside(store, self.relative_to, name)
+
+    def _ratio(self, series: Series, baseline: Floats, measure: str, shown_as: str) -> Row:
+        """Over the replications in which both succeeded."""
+        paired = replace(series, draws=np.where(np.isnan(baseline), np.nan, series.draws))
+        baseline = baseline[~np.isnan(paired.draws)]
+        size, error = measures.estimate(measure, baseline)
+        row = paired.row(measures.ratio(measure, paired.values, baseline), measure=shown_as)
+        return row | {
+            "_near_zero": abs(size) <= _NEAR_ZERO * error,
+            "_exact": series.label == self.relative_to,
+        }
+
+
+class Moments(_Comparable):
+    """Mean and standard deviation; bias and RMSE too where the true value is known; or other `measures`."""
 
     measures: OneOrMore[Measure] = either("measure", "measures", [])
-    truth: float | str | dict[str, float | str] | None = Field(
-        None, description="a number or a parameter of the generator, or one for each output"
+    truth: Truth | dict[str, Truth] | None = Field(
+        None,
+        description="a number, a parameter of the generator or a list by element; or one for each output",
     )
 
     def description(self) -> str:
@@ -54,52 +101,58 @@ class Moments(TableSpec):
 
     def check(self, plan: Plan) -> None:
         super().check(plan)
-        for truth in self.truth.values() if isinstance(self.truth, dict) else [self.truth]:
-            if truth is not None:
-                true_value(truth, plan.cells[0])
+        true_values(list(self.truth.values()) if isinstance(self.truth, dict) else self.truth, plan.cells[0])
 
     def estimates(self, store: Store) -> tuple[list[Row], dict[str, bytes]]:
         outputs = [name for names in store.outputs.values() for name in names]
         if isinstance(self.truth, dict) and all(store.outputs.values()):
-            check_known(self.truth, outputs, "No method has an output {}.", "truth")
-        return [row for series in self.series(store) for row in self._rows(series)], {}
+            known = dict.fromkeys([*outputs, *(split_output(name)[0] for name in outputs)])
+            check_known(self.truth, known, "No method has an output {}.", "truth")
+        shared = {split_output(name)[0] for name in store.outputs.get(self.relative_to) or outputs}
+        chosen = self.series(store, lambda output: output in shared)
+        return [row for series in chosen for row in self._rows(series, store)], {}
 
-    def _rows(self, series: Series) -> Iterator[Row]:
-        named = self.truth.get(series.name) if isinstance(self.truth, dict) else self.truth
-        truth = (
-            series.cell.truth.get(series.name.removesuffix(ESTIMATE))
-            if named is None
-            else true_value(named, series.cell)
-        )
-        values = series.values
-        for measure in self.measures or (("mean", "sd") if truth is None else ("mean", "bias", "sd", "rmse")):
-            if measure == "mean":
-                estimate = estimates.mean(values)
-            elif measure == "sd":
-                estimate = estimates.root_mean_square(values - estimates.mean(values)[0], correction=1)
-            elif truth is None:
+    def merit(self, row: Row) -> float | None:
+        return None if row["measure"] in ("mean", "median") else -abs(row["estimate"])
+
+    def _rows(self, series: Series, store: Store) -> Iterator[Row]:
+        named = self.truth
+        if isinstance(named, dict):
+            named = named.get(series.name, named.get(series.keys["output"]))
+        truth = own_truth(series) if named is None else true_value(named, series)
+        baseline = self._baseline(store, series, series.name) if self.relative_to else None
+        for measure in self.measures or self._usual_measures(truth is not None):
+            if truth is None and measure in NEED_TRUTH:
                 raise InputError(f"The {measure} of {series.name!r} needs its true value. Give it.", "truth")
+            centre = truth if truth is not None and measure in NEED_TRUTH else 0.0
+            if baseline is None:
+                row = series.row(measures.estimate(measure, series.values - centre), measure=measure)
+                yield row | {"_truth": truth}
             else:
-                estimate = (estimates.mean if measure == "bias" else estimates.root_mean_square)(
-                    values - truth
-                )
-            yield series.row(estimate, measure=measure)
+                errors = replace(series, draws=series.draws.astype(float) - centre)
+                yield self._ratio(errors, baseline - centre, measure, measure)
+
+    def _usual_measures(self, has_truth: bool) -> tuple[str, ...]:
+        if self.relative_to:
+            return ("sd", "rmse") if has_truth else ("sd",)
+        return ("mean", "bias", "sd", "rmse") if has_truth else ("mean", "sd")
 
 
-class Coverage(TableSpec):
+class Coverage(_Comparable):
     """How often an interval holds the true value, and its mean length."""
 
-    truth: float | str = Field(description="the true value: a number, or a parameter of the generator")
+    truth: Truth = Field(description="the true value: a number, a parameter of the generator, or a list")
     lower: str = "lower"
     upper: str = "upper"
     measures: OneOrMore[Literal["coverage", "length"]] = either("measure", "measures", ["coverage", "length"])
+    confidence: Probability = Field(0.95, description="the coverage that is aimed at, for `bold`")
 
     def description(self) -> str:
         return "How often the interval covers the true value, and its mean length."
 
     def check(self, plan: Plan) -> None:
         super().check(plan)
-        true_value(self.truth, plan.cells[0])
+        true_values(self.truth, plan.cells[0])
 
     def estimates(self, store: Store) -> tuple[list[Row], dict[str, bytes]]:
         rows = []
@@ -111,21 +164,39 @@ class Coverage(TableSpec):
                 )
             _, high = next(store.columns(low.label, low.cell, [name]))
             keys = {key: value for key, value in low.keys.items() if key != "output"}
-            lengths = replace(low, keys=keys, draws=high - low.draws)
-            truth = true_value(self.truth, low.cell)
-            covers = ((low.draws <= truth) & (truth <= high))[~np.isnan(lengths.draws)]
-            found = {"coverage": estimates.rate(covers), "length": estimates.mean(lengths.values)}
-            rows += [lengths.row(found[measure], measure=measure) for measure in self.measures]
+            truth = true_value(self.truth, low)
+            terms = _interval_terms(low.draws, high, truth)
+            for measure in self.measures:
+                series = replace(low, keys=keys, draws=terms[measure])
+                if self.relative_to:
+                    lower, upper = (self._baseline(store, low, end) for end in (low.name, name))
+                    rows.append(
+                        self._ratio(series, _interval_terms(lower, upper, truth)[measure], "mean", measure)
+                    )
+                else:
+                    found = (estimates.rate if measure == "coverage" else estimates.mean)(series.values)
+                    rows.append(series.row(found, measure=measure))
         return rows, {}
 
     def is_rate(self, row: Row) -> bool:
-        return bool(row["measure"] == "coverage")
+        return row["measure"] == "coverage" and not self.relative_to
+
+    def nominal(self, row: Row) -> float | None:
+        return self.confidence if self.is_rate(row) else None
+
+    def merit(self, row: Row) -> float | None:
+        if row["measure"] == "length":
+            return float(-row["estimate"])
+        return -abs(row["estimate"] - self.confidence) if self.is_rate(row) else None
 
     def variance_of_gap(self, row: Row, printed: Printed) -> float:
         return pooled_variance(row, printed) if self.is_rate(row) else super().variance_of_gap(row, printed)
 
 
-def true_value(truth: float | str, cell: CellPlan) -> float:
-    if isinstance(truth, str) and truth not in cell.truth:
-        raise InputError(f"The generator has no true value {truth!r}. {suggest(truth, cell.truth)}", "truth")
-    return cell.truth[truth] if isinstance(truth, str) else truth
+def _interval_terms(low: Floats, high: Floats, truth: float) -> dict[str, Floats]:
+    """What each measure is the mean of, with nan where a replication failed."""
+    lengths = high - low
+    return {
+        "coverage": np.where(np.isnan(lengths), np.nan, (low <= truth) & (truth <= high)),
+        "length": lengths,
+    }

@@ -15,6 +15,7 @@ from mcsim.engine.grid import describe, matches, unmatched
 from mcsim.engine.limits import MAX_REPLICATIONS
 from mcsim.engine.plan import Plan
 from mcsim.engine.storage.store import Store
+from mcsim.tabulate.look import TableLook
 from mcsim.tabulate.published import AGREES, DIFFERS, KNOWN, Z_LIMIT, Printed, Publication, z_score
 from mcsim.tabulate.series import OneOrMore, Selection, grid_keys
 
@@ -47,14 +48,25 @@ class Table:
         columns = dict.fromkeys([*self.keys, *FIGURES, *(COMPARISON if self.spec.published else ()), *extra])
         return pd.DataFrame(self.rows, columns=list(columns))
 
+    def panels(self) -> list[str]:
+        return [key for key in self.spec.panels if key in self.keys]
+
+    def placed(self) -> list[str]:
+        """The keys that stand in panels, rows or columns."""
+        rows, columns = self.layout()
+        return [*self.panels(), *rows, *columns]
+
     def layout(self) -> tuple[list[str], list[str]]:
         """The keys down the side and across the top. More are added if those named leave cells ambiguous."""
         rows, columns = (
             [key for key in side if key in self.keys] for side in (self.spec.rows, self.spec.columns)
         )
+        panels = self.panels()
         varying = [key for key in self.keys if len({row.get(key) for row in self.rows}) > 1]
-        loose = [key for key in varying if key not in (*rows, *columns)]
-        if len({tuple(row.get(key) for key in (*rows, *columns)) for row in self.rows}) == len(self.rows):
+        loose = [key for key in varying if key not in (*panels, *rows, *columns)]
+        if len({tuple(row.get(key) for key in (*panels, *rows, *columns)) for row in self.rows}) == len(
+            self.rows
+        ):
             loose = []
         if not self.spec.columns:
             across = [key for key in loose if key in self.spec.own_keys]
@@ -62,13 +74,14 @@ class Table:
         return rows + [key for key in loose if key not in columns], columns
 
 
-class TableSpec(Selection):
+class TableSpec(Selection, TableLook):
     # The columns that this kind adds to tell its rows apart.
     own_keys: ClassVar[tuple[str, ...]] = ("measure",)
 
     note: str = ""
     rows: OneOrMore[str] = Field([], description="keys down the side")
     columns: OneOrMore[str] = Field([], description="keys across the top")
+    panels: OneOrMore[str] = Field([], description="keys with a panel of rows for each value")
     digits: int = Field(3, ge=0, le=15, description="decimals shown")
     published: str = Field("", description="the name of a file of printed figures")
     known: list[KnownDifference] = Field([], description="declared differences, each with where and reason")
@@ -82,6 +95,23 @@ class TableSpec(Selection):
     @abstractmethod
     def description(self) -> str:
         """What the figures are, in a sentence."""
+
+    @property
+    def is_styled(self) -> bool:
+        """Whether any key of the look is set. The table is then set out for a journal."""
+        return bool(self.model_fields_set & {"panels", *TableLook.model_fields})
+
+    def nominal(self, row: Row) -> float | None:
+        """The rate that an exact procedure would have."""
+        return None
+
+    def merit(self, row: Row) -> float | None:
+        """Larger for a better figure, or None if no figure is better than another."""
+        return None
+
+    def rivals(self, across: list[str]) -> list[str]:
+        """The keys in which the figures differ that compete to be bold."""
+        return ["method"] if "method" in across else [key for key in across if key not in self.own_keys]
 
     def notes(self, rows: list[Row]) -> list[str]:
         """What was assumed in making these rows."""
@@ -97,6 +127,11 @@ class TableSpec(Selection):
             raise InputError(f"This kind of table has a column {taken[0]!r}, so the grid cannot.", "kind")
         if twice := [key for key in self.rows if key in self.columns]:
             raise InputError(f"{twice[0]!r} is in rows as well. Keep it in one of the two.", "columns")
+        if twice := [key for key in self.panels if key in (*self.rows, *self.columns)]:
+            raise InputError(f"{twice[0]!r} is in rows or columns as well. Keep it in one place.", "panels")
+        rule = {"best": "merit", "size": "nominal"}.get(self.bold or "")
+        if rule and getattr(type(self), rule) is getattr(TableSpec, rule):
+            raise InputError(f'This kind of table has no {self.bold}. Use "smallest" or "largest".', "bold")
         if self.known and not self.published:
             raise InputError(
                 "A known difference needs printed figures. Add `published`, or remove it.", "known"
@@ -107,6 +142,7 @@ class TableSpec(Selection):
         named = {
             "rows": self.rows,
             "columns": self.columns,
+            "panels": self.panels,
             "known": [key for known in self.known for key in known.where],
         }
         for place, names in named.items():
