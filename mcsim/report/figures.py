@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -12,6 +13,7 @@ from matplotlib.figure import Figure
 
 from mcsim.core.errors import InputError
 from mcsim.core.locations import user_path
+from mcsim.report.mathematics import rendered
 from mcsim.report.sheet import plain
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; dashes serve in black and white.
@@ -23,13 +25,20 @@ File = str | os.PathLike[str] | None
 
 
 class _Figure(Figure):
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """With TrueType fonts, since journals refuse the Type 3 ones that matplotlib would embed."""
+        with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*arguments, **options)
+
     def _repr_png_(self) -> bytes:
         """Shows in a notebook without pyplot, whose global state we leave alone."""
         return image(self, "png")
 
 
-def new_figure(rows: int = 1, columns: int = 1) -> tuple[Figure, list[Axes]]:
-    size = (8 if columns == 1 else 3.2 * columns + 1, 4.2 if rows * columns == 1 else 2.4 * rows + 1)
+def new_figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] | None = None
+) -> tuple[Figure, list[Axes]]:
+    size = size or (8 if columns == 1 else 3.2 * columns + 1, 4.2 if rows * columns == 1 else 2.4 * rows + 1)
     figure = _Figure(figsize=size, layout="constrained")
     FigureCanvasAgg(figure)
     axes = list(figure.subplots(rows, columns, squeeze=False).ravel())
@@ -51,9 +60,13 @@ def time_axis(index: pd.Index) -> Any:
     return index if is_plottable else pd.RangeIndex(len(index))
 
 
-def literal(text: Any) -> str:
-    """Text that matplotlib will not read as mathematics, nor drop from a legend."""
-    escaped = plain(str(text)).replace("$", r"\$")
+def literal(text: Any, math: bool = False) -> str:
+    """Text that matplotlib will not drop from a legend, nor read as mathematics unless that is meant."""
+
+    def escape(words: str) -> str:
+        return words.replace("$", r"\$")
+
+    escaped = rendered(str(text), escape, "${}$".format) if math else escape(plain(str(text)))
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 

@@ -1,6 +1,7 @@
 """A study as one HTML page that needs no other file."""
 
 import base64
+import html
 from collections import Counter
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import tomli_w
 
 from mcsim.engine.plan import Plan
 from mcsim.engine.storage.manifest import Manifest
+from mcsim.report.mathematics import html_formula, rendered
 from mcsim.report.sheet import Sheet
 from mcsim.report.summary import count_of
 from mcsim.report.tables import sheet_of
@@ -29,9 +31,16 @@ def page(
 ) -> str:
     """`images` are PNG files by name."""
     template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-    verdicts = [Counter(row["verdict"] for row in table.rows if "verdict" in row) for table in tables]
+    title = manifest.plan.title
+    verdicts = [
+        Counter(row["verdict"] for row in table.rows if "verdict" in row and table.spec.show_published)
+        for table in tables
+    ]
     return jinja2.Template(template, autoescape=True).render(
         plan=manifest.plan,
+        heading=rendered(title, html.escape, html_formula)
+        if manifest.plan.look.get("math")
+        else html.escape(title),
         overview=overview(manifest.plan),
         caveat=caveat,
         tables=zip((sheet_of(table).html() for table in tables), verdicts, strict=True),

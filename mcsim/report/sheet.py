@@ -17,7 +17,7 @@ _GREEK = (
     "upsilon phi chi psi omega"
 )
 _GREEK_CAPITALS = ("gamma", "delta", "theta", "lambda", "xi", "pi", "sigma", "phi", "psi", "omega")
-_LATEX = {
+LATEX_CHARACTERS = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -100,26 +100,35 @@ class Sheet:
 
     def markdown(self) -> str:
         names = [", ".join(filter(None, column)) for column in zip(*self.header, strict=True)]
-        rows = [[markdown_text(cell) for cell in row] for row in (names, *self.body)]
+        rows = [[self._markdown_cell(cell) for cell in row] for row in (names, *self.body)]
         rows.insert(1, [":--" if j < self.stub else "--:" for j in range(len(names))])
         table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-        title = [f"**{markdown_text(self.title)}**"] if self.title else []
-        return "\n\n".join([*title, table, *map(markdown_text, self.notes)])
+        title = [f"**{self._markdown_cell(self.title)}**"] if self.title else []
+        return "\n\n".join([*title, table, *map(self._markdown_cell, self.notes)])
+
+    def _markdown_cell(self, text: str) -> str:
+        return markdown_text(text)
 
     def latex(self) -> str:
         """For the booktabs package. A table too long for a page is continued in another."""
         pages: list[list[list[str]]] = [[]]
         for row in self.body:
-            # A row with no label of its own, such as one of standard errors, stays with the row above.
-            if len(pages[-1]) >= _LATEX_ROWS and (row[0] or len(pages[-1]) >= _LATEX_ROWS + 6):
+            spare = _LATEX_ROWS - len(pages[-1])
+            if spare <= -6 or (spare <= 0 and self._may_start_page(row, pages[-1][-1])):
                 pages.append([])
             pages[-1].append(row)
-        continued = f"{self.title} (continued)".strip()
-        titles = [self.title] + [continued] * (len(pages) - 1)
+        sheets = [self] + [self._continued()] * (len(pages) - 1)
         return "\n\n".join(
-            replace(self, body=body, title=title, notes=self.notes if body is pages[-1] else [])._latex_page()
-            for body, title in zip(pages, titles, strict=True)
+            replace(sheet, body=body, notes=self.notes if body is pages[-1] else [])._latex_page()
+            for body, sheet in zip(pages, sheets, strict=True)
         )
+
+    def _may_start_page(self, row: list[str], above: list[str]) -> bool:
+        """A row with no label of its own, such as one of standard errors, stays with the row above."""
+        return bool(row[0])
+
+    def _continued(self) -> "Sheet":
+        return replace(self, title=f"{self.title} (continued)".strip())
 
     def _latex_page(self) -> str:
         columns = "l" * self.stub + "r" * (len(self.header[0]) - self.stub)
@@ -142,17 +151,24 @@ class Sheet:
         return "\n".join([*lines, r"\end{table}"])
 
     def html(self) -> str:
-        lines = ["<table>", f"<caption>{html.escape(self.title)}</caption>" if self.title else "", "<thead>"]
+        escape = self._html_text
+        lines = ["<table>", f"<caption>{escape(self.title)}</caption>" if self.title else "", "<thead>"]
         for level in range(len(self.header)):
-            cells = (f'<th colspan="{count}">{html.escape(text)}</th>' for text, count in self.spans(level))
+            cells = (f'<th colspan="{count}">{escape(text)}</th>' for text, count in self.spans(level))
             lines.append(f"<tr>{''.join(cells)}</tr>")
-        lines.append("</thead><tbody>")
+        lines += ["</thead><tbody>", *self._html_rows(), "</tbody></table>"]
+        return "\n".join(lines + [f'<p class="note">{escape(note)}</p>' for note in self.notes])
+
+    def _html_text(self, text: str) -> str:
+        return html.escape(text)
+
+    def _html_rows(self) -> list[str]:
+        lines = []
         for row in self.body:
             tags = ["th"] * self.stub + ["td"] * (len(row) - self.stub)
             cells = (f"<{tag}>{html.escape(text)}</{tag}>" for tag, text in zip(tags, row, strict=True))
             lines.append(f"<tr>{''.join(cells)}</tr>")
-        lines.append("</tbody></table>")
-        return "\n".join(lines + [f'<p class="note">{html.escape(note)}</p>' for note in self.notes])
+        return lines
 
 
 def _span_width(widths: list[int], start: int, count: int) -> int:
@@ -169,7 +185,7 @@ def wrap(text: str) -> list[str]:
 
 
 def latex_text(text: str) -> str:
-    escaped = "".join(_LATEX.get(character, character) for character in plain(text))
+    escaped = "".join(LATEX_CHARACTERS.get(character, character) for character in plain(text))
     return re.sub(r"(?<![\w.])-(?=\.?\d)", "$-$", escaped)
 
 

@@ -1,14 +1,18 @@
-"""A tidy table laid out by its rows and columns, with notes, in each format."""
+"""A tidy table laid out by its panels, rows and columns, in each format."""
 
 import math
-from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
 import pandas as pd
 
-from mcsim.engine.grid import describe
+from mcsim.report.bold import bold_rows
+from mcsim.report.journal import Bold, JournalSheet, Panel
 from mcsim.report.sheet import Sheet, spreadsheet_text
-from mcsim.tabulate.published import AGREES, DIFFERS, KNOWN, Z_LIMIT
+from mcsim.report.table_notes import notes_of
+from mcsim.tabulate.look import SELF_NAMED, Names, text_of
+from mcsim.tabulate.published import AGREES, DIFFERS
 from mcsim.tabulate.table import Row, Table
 
 FORMATS = {"text": ".txt", "csv": ".csv", "markdown": ".md", "latex": ".tex"}
@@ -16,6 +20,9 @@ FORMATS = {"text": ".txt", "csv": ".csv", "markdown": ".md", "latex": ".tex"}
 # With more columns than this, errors go under the estimates and not beside them.
 _MAX_INLINE_COLUMNS = 4
 _UNNAMED = ("method", "output", "measure")
+_LINES = ("ours", "s.e.", "print", "z", "fit", "failed")
+
+Place = tuple[Any, ...]
 
 
 def render(tables: list[Table], form: str, caveat: str = "") -> str:
@@ -26,32 +33,63 @@ def render(tables: list[Table], form: str, caveat: str = "") -> str:
 
 
 def sheet_of(table: Table, caveat: str = "") -> Sheet:
-    down, across = table.layout()
-    cells = {(_place(row, down), _place(row, across)): row for row in table.rows}
-    rows, columns = in_order([place for place, _ in cells]), in_order([place for _, place in cells])
-    reasons = list(dict.fromkeys(row["reason"] for row in table.rows if row.get("reason")))
-    entries = {place: _entry(row, table.spec.digits, reasons) for place, row in cells.items()}
-    lines = [
-        line
-        for line in ("ours", "s.e.", "print", "z", "fit", "failed")
-        if any(line in e for e in entries.values())
-    ]
+    spec, (down, across), figures = table.spec, table.layout(), _Figures(table)
+    bold = bold_rows(table, figures.shown)
+    entries = {
+        (_place(row, [*table.panels(), *down]), _place(row, across)): figures.entry(row, i in bold)
+        for i, row in enumerate(table.rows)
+    }
+    columns = in_order([place for _, place in entries])
+    lines = [line for line in _LINES if any(line in entry for entry in entries.values())]
     if set(lines) <= {"ours", "s.e."} and len(columns) <= _MAX_INLINE_COLUMNS:
-        entries, lines = {place: {"ours": " ".join(e.values())} for place, e in entries.items()}, ["ours"]
-    is_labelled = not set(lines) <= {"ours", "s.e."}
-    stub = [*down, ""] if is_labelled or not down else down
-    header = [[""] * len(stub) + [_heading(key, c[i]) for c in columns] for i, key in enumerate(across)]
-    header = header or [[""] * len(stub) + ["estimate"]]
+        entries = {place: {"ours": type(e["ours"])(" ".join(e.values()))} for place, e in entries.items()}
+        lines = ["ours"]
+    names, is_labelled = spec.names(table.keys), not set(lines) <= {"ours", "s.e."}
+    stub = [_stub_heading(names, key, spec.is_styled) for key in down] + (
+        [""] if is_labelled or not down else []
+    )
+    header = [
+        [""] * len(stub) + [_heading(names, key, column[i], spec.is_styled) for column in columns]
+        for i, key in enumerate(across)
+    ]
+    header = header or [[""] * len(stub) + [names.of_key("estimate")]]
     header[-1][: len(stub)] = stub
     body = []
-    for place in rows:
+    for place, panel, labels in _row_labels(table, in_order([place for place, _ in entries])):
+        body += [[Panel(panel)] + [""] * (len(header[0]) - 1)] if panel else []
         for line in lines:
             texts = [entries.get((place, column), {}).get(line, "") for column in columns]
-            labels = [_label(value) if line == "ours" else "" for value in place]
             if line == "ours" or any(texts):
-                body.append([*labels, line if is_labelled else ""][: len(stub)] + texts)
-    notes = ([caveat] if caveat else []) + _notes(table, down + across, reasons)
-    return Sheet(header, body, len(stub), table.spec.title or table.name, notes)
+                shown = labels if line == "ours" else [""] * len(labels)
+                body.append([*shown, line if is_labelled else ""][: len(stub)] + texts)
+    notes = ([caveat] if caveat else []) + notes_of(table, figures.reasons, figures.error)
+    if not spec.is_styled:
+        return Sheet(header, body, len(stub), spec.title or table.name, notes)
+    return JournalSheet(header, body, len(stub), spec.title or table.name, notes, spec.label, spec.math)
+
+
+def _row_labels(table: Table, places: list[Place]) -> Iterator[tuple[Place, str, list[str]]]:
+    """Each row with the heading of any panel that it opens, and its labels. A journal does not repeat those."""
+    names, panels, down = table.spec.names(table.keys), table.panels(), table.layout()[0]
+    count, above = len(panels), None
+    letters = {panel: _letter(i) for i, panel in enumerate(dict.fromkeys(place[:count] for place in places))}
+    for place in places:
+        heading = ""
+        if panels and (above is None or above[:count] != place[:count]):
+            about = names.of_place(dict(zip(panels, place, strict=False)))
+            heading, above = f"Panel {letters[place[:count]]}: {about}", None
+        labels = [
+            ""
+            if table.spec.is_styled and above and above[: j + 1] == place[: j + 1]
+            else names.of_value(key, place[j])
+            for j, key in enumerate(down, count)
+        ]
+        yield place, heading, labels
+        above = place
+
+
+def _letter(i: int) -> str:
+    return (_letter(i // 26 - 1) if i >= 26 else "") + chr(ord("A") + i % 26)
 
 
 def _place(row: Row, keys: list[str]) -> tuple[Any, ...]:
@@ -76,75 +114,79 @@ def _ordered(values: tuple[Any, ...]) -> list[Any]:
     return distinct
 
 
-def _label(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    return "" if value is None else str(value)
+def _stub_heading(names: Names, key: str, is_styled: bool) -> str:
+    return "" if is_styled and key in SELF_NAMED and names.of_key(key) == key else names.of_key(key)
 
 
-def _heading(key: str, value: Any) -> str:
-    if key in ("level", "probability") and isinstance(value, float):
+def _heading(names: Names, key: str, value: Any, is_styled: bool) -> str:
+    if key in ("level", "probability") and isinstance(value, float) and not names.is_labelled(key, value):
         return f"{100 * value:g}%"
-    return _label(value) if key in _UNNAMED or value is None else f"{key}={_label(value)}"
+    if is_styled:
+        return (
+            names.of_value(key, value)
+            if key == "value" and names.of_key(key) == key
+            else names.of_pair(key, value)
+        )
+    return text_of(value) if key in _UNNAMED or value is None else f"{key}={text_of(value)}"
 
 
-def _entry(row: Row, digits: int, reasons: list[str]) -> dict[str, str]:
-    digits = row.get("_digits", digits)
-    is_significant = "_significant" in row or abs(row["estimate"]) > 1e12
-    style = f".{row.get('_significant', 6)}g" if is_significant else f".{digits}f"
-    entry = {"ours": "n/a" if math.isnan(row["estimate"]) else format(row["estimate"], "z" + style)}
-    if not math.isnan(error := row["mc_se"]):
+class _Figures:
+    """The numbers of a table as text."""
+
+    def __init__(self, table: Table) -> None:
+        self._spec, self._has_rates = table.spec, any(map(table.spec.is_rate, table.rows))
+        self.reasons = list(dict.fromkeys(row["reason"] for row in table.rows if row.get("reason")))
+
+    def entry(self, row: Row, is_bold: bool) -> dict[str, str]:
+        spec, estimate = self._spec, self._estimate(row)
+        entry = {"ours": Bold(estimate) if is_bold else estimate}
+        is_exact = spec.is_styled and row.get("_exact")
+        if spec.show_se is True and not math.isnan(row["mc_se"]) and not is_exact:
+            entry["s.e."] = f"({self.error(row)})"
+        if "published" in row and spec.show_published:
+            entry["print"] = _in_percent(row["_printed"]) if self._scale(row) > 1 else row["_printed"]
+        if "z" in row and spec.show_published:
+            mark = {AGREES: "", DIFFERS: "!! "}.get(row["verdict"])
+            mark = f"[{self.reasons.index(row['reason']) + 1}] " if mark is None else mark
+            entry["z"] = f"{mark}{row['z']:z.1f}"
+        if "fit_pvalue" in row:
+            entry["fit"] = f"{row['fit_pvalue']:.2f}"
+        if row["failed"]:
+            entry["failed"] = f"{row['failed']:,}"
+        return entry
+
+    def shown(self, row: Row) -> float:
+        return math.nan if math.isnan(row["estimate"]) else float(self._estimate(row)) / self._scale(row)
+
+    def error(self, row: Row) -> str:
+        error, digits = row["mc_se"] * self._scale(row), self._digits(row)
         is_hidden = 0 < error < 0.5 * 10**-digits
-        entry["s.e."] = f"({error:{'.2g' if is_significant else '.1g' if is_hidden else style}})"
-    if "published" in row:
-        entry["print"] = row["_printed"]
-    if "z" in row:
-        marks = {AGREES: "", DIFFERS: "!! "}
-        mark = marks[row["verdict"]] if row["verdict"] in marks else f"[{reasons.index(row['reason']) + 1}] "
-        entry["z"] = f"{mark}{row['z']:z.1f}"
-    if "fit_pvalue" in row:
-        entry["fit"] = f"{row['fit_pvalue']:.2f}"
-    if row["failed"]:
-        entry["failed"] = f"{row['failed']:,}"
-    return entry
+        return format(error, ".2g" if _is_significant(row) else ".1g" if is_hidden else f".{digits}f")
+
+    def _estimate(self, row: Row) -> str:
+        style = f".{row.get('_significant', 6)}g" if _is_significant(row) else f".{self._digits(row)}f"
+        return (
+            "n/a" if math.isnan(row["estimate"]) else format(row["estimate"] * self._scale(row), "z" + style)
+        )
+
+    def _scale(self, row: Row) -> int:
+        return 100 if self._spec.percent and (self._spec.is_rate(row) or not self._has_rates) else 1
+
+    def _digits(self, row: Row) -> int:
+        is_shifted = self._scale(row) > 1 and "digits" not in self._spec.model_fields_set
+        return int(row.get("_digits", self._spec.digits - (2 if is_shifted else 0)))
 
 
-def _notes(table: Table, placed: list[str], reasons: list[str]) -> list[str]:
-    if not table.rows:
-        return ["There are no draws for this table."]
-    fixed = {
-        key: table.rows[0].get(key)
-        for key in table.keys
-        if key not in (*placed, *table.spec.own_keys) and len({row.get(key) for row in table.rows}) == 1
-    }
-    counts = sorted({row["replications"] + row["failed"] for row in table.rows})
-    count = f"{counts[0]:,}" + (f" to {counts[-1]:,}" if len(counts) > 1 else "")
-    failures = (
-        "failed ones are counted and left out" if any(r["failed"] for r in table.rows) else "none failed"
-    )
-    about = f"{table.spec.description()} Monte Carlo standard errors are in brackets."
-    about += f" Replications for each figure: {count}; {failures}."
-    about += f" Throughout, {describe(fixed)}." if fixed else ""
-    notes = [about, *([table.spec.note] if table.spec.note else [])]
-    notes += [*table.spec.notes(table.rows), *table.spec.cautions(table.rows)]
-    if table.spec.published:
-        notes.append(_comparison(table))
-    notes += [f"[{i}] Known difference. {reason}" for i, reason in enumerate(reasons, 1)]
-    for row in (row for row in table.rows if row.get("fits_instead")):
-        here = describe({key: row[key] for key in table.layout()[0]})
-        notes.append(f"Misplaced: our polynomial for {here} is the one printed for {row['fits_instead']}.")
-    return notes
+def _is_significant(row: Row) -> bool:
+    return "_significant" in row or bool(abs(row["estimate"]) > 1e12)
 
 
-def _comparison(table: Table) -> str:
-    verdicts = Counter(row["verdict"] for row in table.rows if "verdict" in row)
-    source = f"Print: {table.citation or table.spec.published + '.'}"
-    if not verdicts:
-        return f"{source} None of its figures has the keys of a cell here."
-    return (
-        f"{source} z counts both simulations' errors and the rounding. Agrees: {verdicts[AGREES]}. "
-        f"Differs (z beyond {Z_LIMIT:g}, marked !!): {verdicts[DIFFERS]}. Known difference: {verdicts[KNOWN]}."
-    )
+def _in_percent(printed: str) -> str:
+    """With the digits that were printed."""
+    try:
+        return f"{Decimal(printed).scaleb(2):f}"
+    except InvalidOperation:
+        return printed.removesuffix("%").strip()
 
 
 def _csv(tables: list[Table], caveat: str) -> str:

@@ -1,4 +1,4 @@
-"""What `mcsim list` shows: the built-in generators, methods, statistics, kinds of table and bundled experiments."""
+"""What `mcsim list` shows: generators, methods, statistics, kinds of table and figure, and experiments."""
 
 import inspect
 import itertools
@@ -15,6 +15,7 @@ from mcsim.engine.functions.user_code import Loader
 from mcsim.engine.grid import expand
 from mcsim.engine.source import bundled_experiments, read_source
 from mcsim.report.sheet import WIDTH
+from mcsim.report.study_specs import KINDS as FIGURES
 from mcsim.tabulate.kinds import KINDS
 
 _KEY_WIDTH = 34
@@ -30,6 +31,7 @@ def catalogue(name: str | None = None) -> str:
             name: _statistic(name, keys) for name, (_, (_, keys)) in offered("statistics").items()
         },
         "Tables": {kind: _described(kind, spec) for kind, spec in KINDS.items()},
+        "Figures": {kind: _described(kind, spec) for kind, spec in FIGURES.items()},
         "Experiments": {kind: _experiment(path) for kind, path in bundled_experiments().items()},
     }
     wanted = {

@@ -2,16 +2,18 @@
 
 import functools
 import os
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from mcsim.core.errors import InputError, suggest, warn
+from mcsim.core.errors import InputError, check_known, suggest, warn
 from mcsim.core.locations import user_path
-from mcsim.core.options import choice
+from mcsim.core.options import choice, integer
+from mcsim.core.random import Seed, resolve_rng
 from mcsim.engine.experiment import Experiment, build_experiment
 from mcsim.engine.source import ExperimentLike, read_source
 from mcsim.engine.storage.claim import write_rendered
@@ -22,10 +24,17 @@ from mcsim.engine.validation import in_file, located
 from mcsim.report.study_specs import FigureSpec, default_figures, figure_specs
 from mcsim.report.tables import FORMATS, render, sheet_of
 from mcsim.study.replay import Replay, replay
+from mcsim.study.summarise import summarise
 from mcsim.study.warned import by_kind, warnings_frame
 from mcsim.tabulate.kinds import compute_table, table_specs
+from mcsim.tabulate.look import Names
 from mcsim.tabulate.series import grid_keys
 from mcsim.tabulate.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from mcsim.report.figures import File
 
 
 class Results:
@@ -33,7 +42,7 @@ class Results:
 
     def __init__(self, store: Store, experiment: Experiment | None = None) -> None:
         self._store, self._experiment = store, experiment
-        self._specs = table_specs(store.plan)
+        self._specs = table_specs(store.plan, store)
         self._computed: dict[str, Table] = {}
 
     @property
@@ -87,6 +96,47 @@ class Results:
     def summary(self) -> str:
         return self.render()
 
+    def figure(self, name: str | None = None, file: "File" = None) -> "Figure":
+        """A figure of the study as a matplotlib figure, which is also saved if a `file` is given. The name is
+        optional if there is only one."""
+        from mcsim.report.figures import finish
+
+        specs = self._figure_specs()
+        if name is None and len(specs) != 1:
+            raise InputError(f"Say which figure is wanted. {suggest('', specs)}")
+        name = next(iter(specs)) if name is None else name
+        check_known([name], specs, "There is no figure {}.")
+        if self._caveat:
+            warn(self._caveat)
+        if (figure := self._draw(name, specs[name])) is None:
+            raise InputError(
+                f"There are no draws for the figure {name!r}. Check its methods, outputs and where."
+            )
+        return finish(figure, file)
+
+    def summarise(
+        self,
+        function: Callable[[pd.DataFrame], Any],
+        by: str | Iterable[str] | None = None,
+        *,
+        draws: int = 200,
+        rng: Seed = 0,
+    ) -> pd.DataFrame:
+        """Any summary in tidy form, with `estimate` and a bootstrap `mc_se` from `draws` resamples.
+
+        `function` gets the rows of `draws()` in one group, less those that failed, and returns a number, or a
+        dict or Series of them. `by` names the groups: the grid's keys and "method" by default. Leave "method" out
+        to compare methods. Replications are resampled whole, so the error allows for their common samples.
+        """
+        if not callable(function):
+            raise InputError(f"The summary must be a function of the draws, not {type(function).__name__}.")
+        known = [*self._store.plan.grid, "method"]
+        keys = known if by is None else [by] if isinstance(by, str) else list(dict.fromkeys(by))
+        check_known(keys, known, "by names {}, which is neither a key of the grid nor method.")
+        if self._caveat:
+            warn(self._caveat)
+        return summarise(self.draws(), function, keys, integer("draws", draws, 2), resolve_rng(rng)[0])
+
     def failures(self) -> pd.DataFrame:
         """For each cell, method and cause of failure: the `count`, and the `first` such replication."""
         plan = self._store.plan
@@ -124,7 +174,7 @@ class Results:
         from mcsim.report.page import page
 
         tables = self._tables()
-        files = self._figure_files(figure_specs(self._store.plan) or default_figures(self._store, tables))
+        files = self._figure_files(self._figure_specs())
         images = {name.removesuffix(".png"): image for name, image in files.items() if name.endswith(".png")}
         warnings = by_kind(self.warnings())
         text = page(self._store.manifest, tables, images, self.failures(), warnings, self._caveat).encode()
@@ -154,6 +204,20 @@ class Results:
             warn(f"tables.{name}.{mismatch.key}: {mismatch}")
         for caution in table.spec.cautions(table.rows):
             warn(f"tables.{name}: {caution}")
+        own = self._store.plan.tables.get(name, {}).get("labels", {})
+        pairs = {(key, row.get(key)) for row in table.rows for key in table.keys} if own else set()
+        # A label may be meant for a method or a value that this table leaves out.
+        pairs |= {("method", label) for label in self._store.plan.methods}
+        pairs |= {
+            pair
+            for cell in self._store.plan.cells
+            if own
+            for pair in grid_keys(self._store.plan, cell).items()
+        }
+        if self.complete and (unused := Names(own, (*table.keys, "estimate")).unused(pairs)):
+            warn(
+                f"tables.{name}.labels: {unused[0]!r} is no key or value here. {suggest(unused[0], table.keys)}"
+            )
         return table
 
     def _table_files(self) -> dict[str, bytes]:
@@ -169,15 +233,22 @@ class Results:
 
     def _figure_files(self, specs: dict[str, FigureSpec]) -> dict[str, bytes]:
         from mcsim.report.figures import image
+
+        files: dict[str, bytes] = {}
+        for name, spec in specs.items():
+            if figure := self._draw(name, spec):
+                files |= {f"{name}.{kind}": image(figure, kind) for kind in ("png", "pdf")}
+        return files
+
+    def _figure_specs(self) -> dict[str, FigureSpec]:
+        return figure_specs(self._store.plan) or default_figures(self._store, self._tables())
+
+    def _draw(self, name: str, spec: FigureSpec) -> "Figure | None":
         from mcsim.report.study_plots import draw
 
         tables = {table.name: table for table in self._tables()}
-        files: dict[str, bytes] = {}
-        for name, spec in specs.items():
-            with in_file(str(self.path)), located(f"figures.{name}"), np.errstate(invalid="ignore"):
-                if figure := draw(spec, self._store, tables):
-                    files |= {f"{name}.{kind}": image(figure, kind) for kind in ("png", "pdf")}
-        return files
+        with in_file(str(self.path)), located(f"figures.{name}"), np.errstate(invalid="ignore"):
+            return draw(spec, self._store, tables)
 
     @functools.cached_property
     def _caveat(self) -> str:

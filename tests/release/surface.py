@@ -201,7 +201,7 @@ def kinds():
         "generator": {name: load(home) for name, home in registry.GENERATORS.items()},
         "method": {name: load(home) for name, home in registry.METHODS.items()},
         "table": KINDS,
-        "figure": study_specs._KINDS,
+        "figure": study_specs.KINDS,
         "file": {"experiment": ExperimentFile},
     }
     return {
