@@ -52,11 +52,12 @@ def _spelt_as_choice(value: Any, choices: dict[str, str]) -> Any:
 @dataclass(frozen=True)
 class Design:
     """What a method may know of the cell whose samples it gets. A generator that was fitted to data also has
-    the `names` of the columns, and the `exog` series that are the same in every sample."""
+    the `observed` sample, the `names` of its columns, and the `exog` series that are the same in every sample."""
 
     n: int
     columns: int
     truth: dict[str, float]
+    observed: Floats | None = None
     names: tuple[str, ...] = ()
     exog: dict[str, Floats] = field(default_factory=dict)
 
@@ -95,12 +96,21 @@ class Dgp(Plugin):
         """Samples of shape (size, n, columns), drawn one after another: two calls for 3 and 5 samples
         give what one call for 8 does."""
 
+    def labelled(self, sample: Floats) -> Any:
+        """One sample as a user's plain function gets it."""
+        return sample
+
 
 class Method(Plugin):
     """Turns each sample into numbers."""
 
     # The tail in which each output that is a test statistic rejects.
     tails: ClassVar[dict[str, str]] = {}
+
+    @classmethod
+    def tail_of(cls, output: str, parameters: dict[str, Any]) -> str | None:
+        """`parameters` may leave out those that are at their defaults."""
+        return cls.tails.get(output)
 
     @property
     def is_random(self) -> bool:

@@ -28,8 +28,9 @@ def is_too_coarse(pvalues: Floats, level: float) -> bool:
 
 
 def coarse_warning(method: str, output: str, level: float, smallest: float) -> str:
+    needed = math.ceil(1 / level - 1 - 1e-7)
     return (
-        f"The {output} of {method} is never below {smallest:.3g}, so its rate of 0 at the {100 * level:g}% level "
-        f"says nothing of the test. A bootstrap needs at least {math.ceil(1 / level - 1 - 1e-7):,} draws to reject "
+        f"The {output} of {method} seems unable to go below {smallest:.3g}, so a rate of 0 at the "
+        f"{100 * level:g}% level says nothing of the test. A bootstrap needs at least {needed:,} draws to reject "
         "there. Raise the draws, or use warp speed."
     )

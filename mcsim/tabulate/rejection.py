@@ -48,9 +48,8 @@ class Rejection(TableSpec):
         level = f" at the {100 * self.levels[0]:g}% level" if len(self.levels) == 1 else ""
         if self.critical_value is not None:
             return f"Rejection rates against a critical value of {self.critical_value:g}."
-        return f"Rejection rates{level}" + (
-            f", adjusted to have that size at {describe(self.null)}." if self.null else "."
-        )
+        null = self.names(self.null).of_place(self.null) if self.is_styled else describe(self.null)
+        return f"Rejection rates{level}" + (f", adjusted to have that size at {null}." if self.null else ".")
 
     def check(self, plan: Plan) -> None:
         super().check(plan)
@@ -232,7 +231,9 @@ def _known_tail(plan: Plan, series: Series) -> Tail | None:
         return "lower"
     if method.is_function or method.kind not in registry.METHODS:
         return None
-    tail: Tail | None = Loader(Path()).load(registry.METHODS[method.kind]).tails.get(output)
+    from_grid = {key: series.cell.values[key] for key in method.from_grid}
+    plugin = Loader(Path()).load(registry.METHODS[method.kind])
+    tail: Tail | None = plugin.tail_of(output, method.parameters | from_grid)
     return tail
 
 

@@ -22,6 +22,8 @@ from mcsim.regression.unit_root import check_length
 
 _MAX_FACTOR_VALUES = 2 * 10**8
 _FEWEST_INDEPENDENT = 20
+# The sieve rescales each draw by its persistence relative to the others', so even one needs company.
+_SIEVE_DRAWS = 32
 
 
 class Bootstrapped(NamedTuple):
@@ -65,13 +67,20 @@ def compute(
     roots = _range_of_rho(samples[:, :, 1], options) if is_berk or options.has_interval else None
     paths = f_path(gains, test.df, berk_variance(samples, roots[0], roots[1]) if is_berk and roots else None)
     statistics = summarise(paths, options.functional)
-    charged = (
-        1 - options.root_level if is_berk and options.has_interval and options.rule == "bonferroni" else 0.0
-    )
-    pvalues = np.minimum(bootstrap_pvalue(statistics, draws) + charged, 1)
+    pvalues = np.minimum(bootstrap_pvalue(statistics, draws) + options.charged, 1)
     return Bootstrapped(
-        paths, test.regression.first_row + test.first, statistics, draws, pvalues, charged, roots
+        paths, test.regression.first_row + test.first, statistics, draws, pvalues, options.charged, roots
     )
+
+
+def with_one_draw(
+    samples: Floats, test: BreakTest, options: BootstrapOptions, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The statistics and a bootstrap draw of each, for warp speed."""
+    gains, draws = run_bootstrap(samples, test, _SIEVE_DRAWS if options.errors == "sieve" else 1, rng)
+    is_berk = options.variance == "berk"
+    variance = berk_variance(samples, *_range_of_rho(samples[:, :, 1], options)) if is_berk else None
+    return summarise(f_path(gains, test.df, variance), options.functional), draws[:, 0]
 
 
 def caveats(samples: Floats, regressors: Sequence[str], options: BootstrapOptions) -> list[Caveat]:

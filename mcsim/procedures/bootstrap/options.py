@@ -43,6 +43,12 @@ class BootstrapOptions(Seeded, Trimmed, LeadsAndLags):
     def has_interval(self) -> bool:
         return self.correction in ("adf", "dfgls")
 
+    @property
+    def charged(self) -> float:
+        """What Bonferroni's rule adds to the p-value."""
+        is_charged = self.variance == "berk" and self.has_interval and self.rule == "bonferroni"
+        return 1 - self.root_level if is_charged else 0.0
+
 
 PROCEDURE = Procedure(
     commands={

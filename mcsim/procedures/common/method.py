@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
 from operator import or_
-from typing import Annotated, Any, ClassVar, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
-from pydantic import Field, create_model
+from pydantic import Field, create_model, model_validator
 
 from mcsim.core.declaration import REQUIRED, Option, Options
 from mcsim.core.errors import InputError
@@ -24,6 +24,9 @@ class ProcedureMethod(Method):
 
     @cached_property
     def options(self) -> Any:
+        return self._keys_as_options()
+
+    def _keys_as_options(self) -> Any:
         """The keys' values as the procedure's `Options`, with defaults for those that experiments lack."""
         keys = {name: each.seen_as("key") for name, each in self.declaration.declared().items()}
         return self.declaration(**{name: getattr(self, key.name) for name, key in keys.items() if key})
@@ -38,6 +41,30 @@ class CheckedMethod(ProcedureMethod):
 
     def with_warned(self, outputs: Outputs, caveats: Callable[[], Sequence[Caveat]]) -> Outputs:
         return outputs | {WARNED: any_raised(caveats())} if self.warned else outputs
+
+
+class BootstrapMethod(CheckedMethod):
+    """A method that can bootstrap its statistics."""
+
+    warp: bool = Field(
+        False,
+        description="warp speed: in place of a bootstrap p-value, and whatever draws is, output one draw of "
+        "each statistic as bootstrap_NAME",
+    )
+
+    @model_validator(mode="after")
+    def _check_warp(self) -> Self:
+        if self.warp and self.warned:
+            raise InputError("The warnings are those of the full bootstrap. Remove warp or warned.", "warp")
+        return self
+
+    @cached_property
+    def options(self) -> Any:
+        return replace(self._keys_as_options(), draws=1) if self.warp else self._keys_as_options()
+
+    @property
+    def is_random(self) -> bool:
+        return bool(self.options.draws)
 
 
 def takes(options: type[Options]) -> Callable[[Model], Model]:

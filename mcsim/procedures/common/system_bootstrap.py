@@ -33,6 +33,10 @@ class SystemBootstrap:
         seed = "" if self.seed is None else f", seed {self.seed}"
         return {"Bootstrap": f"{self.draws:,} draws, {self.errors} errors{seed}"} if self.draws else {}
 
+    def once(self, fit: Fit, statistic: Statistic) -> Floats:
+        """The statistic in one sample from `fit`, for warp speed; nan if it could not be computed."""
+        return bootstrap(fit, statistic, 1, self.errors, self.rng)[0]
+
     def run(self, fit: Fit, statistic: Statistic, advance: Advance = lambda amount: None) -> Floats:
         """The statistic, along the last axis, in those samples from `fit` in which it could be computed."""
         if (root := largest_root(fit)) > 1 + ROOT_TOLERANCE:

@@ -52,6 +52,12 @@ def bootstrap_pvalues(
     return bootstrap_pvalue(statistic(sample[np.newaxis])[0], draws)
 
 
+def one_draw(regressors: Regressors, sample: Floats, rank: int, bootstrap: SystemBootstrap) -> Floats:
+    """Both statistics in one of the samples that `bootstrap_pvalues` draws."""
+    fit = _model_of_rank(regressors, rank).fit(sample)
+    return bootstrap.once(fit, partial(both_statistics, regressors, rank))
+
+
 def caveats(regressors: Regressors, samples: Floats, terms: Terms, options: RankOptions) -> list[Caveat]:
     found = [
         *var_caveats(regressors, samples, wild_remedy(options.draws, options.errors)),

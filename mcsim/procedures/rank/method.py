@@ -8,12 +8,12 @@ from pydantic import Field
 
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
-from mcsim.core.plugin import Design, Method, Outputs
+from mcsim.core.plugin import RESAMPLED, Design, Method, Outputs
 from mcsim.core.status import OK, SINGULAR
-from mcsim.procedures.common.method import CheckedMethod, takes
+from mcsim.procedures.common.method import BootstrapMethod, CheckedMethod, takes
 from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_methods import SystemMethod
-from mcsim.procedures.rank.compute import bootstrap_pvalues, caveats, judge
+from mcsim.procedures.rank.compute import bootstrap_pvalues, caveats, judge, one_draw
 from mcsim.procedures.rank.options import RankOptions
 from mcsim.procedures.rank.statistics import Terms
 from mcsim.procedures.rank.with_breaks import CASES, Case, break_rows, name_of
@@ -35,7 +35,7 @@ class OfNullRank(SystemMethod, CheckedMethod):
 
 
 @takes(RankOptions)
-class Rank(OfNullRank):
+class Rank(OfNullRank, BootstrapMethod):
     """Johansen's trace and maximum-eigenvalue tests of one rank, with asymptotic and bootstrap p-values."""
 
     def term_breaks(self, n: int) -> list[int]:
@@ -48,6 +48,13 @@ class Rank(OfNullRank):
         outputs = {"status": np.where(np.isfinite(judged["trace"].statistics), OK, SINGULAR)}
         for name, test in judged.items():
             outputs |= {name: test.statistics, f"{name}_pvalue": test.pvalues}
+        if self.warp:
+            draws = np.full((len(samples), len(judged)), np.nan)
+            for s in np.flatnonzero(outputs["status"] == OK):
+                draws[s] = one_draw(
+                    regressors, samples[s], self.rank, SystemBootstrap(1, options.errors, rng)
+                )
+            return outputs | {RESAMPLED + name: draws[:, j] for j, name in enumerate(judged)}
         if options.draws:
             pvalues = np.full((len(samples), len(judged)), np.nan)
             bootstrap = SystemBootstrap(options.draws, options.errors, rng)

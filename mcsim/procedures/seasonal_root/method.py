@@ -5,23 +5,26 @@ from typing import Any, ClassVar
 import numpy as np
 
 from mcsim.core.arrays import Floats
-from mcsim.core.plugin import Design, Outputs
+from mcsim.core.plugin import RESAMPLED, Design, Outputs
 from mcsim.core.pvalues import bootstrap_pvalue
 from mcsim.core.status import singular_where_nan
-from mcsim.procedures.common.method import CheckedMethod, ProcedureMethod, takes
+from mcsim.procedures.common.method import BootstrapMethod, ProcedureMethod, takes
 from mcsim.procedures.seasonal_root import compute
 from mcsim.procedures.seasonal_root.compute import Hypothesis
 from mcsim.procedures.seasonal_root.options import HegyModel, SeasonalRootOptions
 
 
 @takes(SeasonalRootOptions)
-class SeasonalRoot(CheckedMethod):
+class SeasonalRoot(BootstrapMethod):
     """The tests of `seasonal_root_test`, on the last column. Outputs: lags; each test's statistic under its
     name, such as zero or annual, with NAME_pvalue and, given draws, NAME_bootstrap_pvalue."""
 
-    @property
-    def is_random(self) -> bool:
-        return self.options.draws > 0
+    @classmethod
+    def tail_of(cls, output: str, parameters: dict[str, Any]) -> str | None:
+        """The semiannual test is a t ratio for quarters, but an F for months."""
+        period = parameters.get("period", cls.model_fields["period"].default)
+        hypothesis = compute.hypotheses(period).get(output)
+        return hypothesis and ("lower" if hypothesis.is_t_ratio else "upper")
 
     def check(self, design: Design) -> None:
         compute.check(design.n, self.options.period, self.options)
@@ -33,6 +36,13 @@ class SeasonalRoot(CheckedMethod):
         outputs = {"lags": fitted.lags, "status": singular_where_nan(fitted.coefficients[:, 0])}
         for name, hypothesis in hypotheses.items():
             outputs |= {name: fitted.statistic(hypothesis), f"{name}_pvalue": pvalues[name]}
+        if self.warp:
+            draws = np.full((len(series), len(hypotheses)), np.nan)
+            for s in np.flatnonzero(~np.isnan(fitted.coefficients[:, 0])):
+                draws[s] = next(iter(compute.bootstrap_extremes(series[s], period, options, rng).T), np.nan)
+            for (name, hypothesis), own in zip(hypotheses.items(), draws.T, strict=True):
+                outputs[RESAMPLED + name] = -own if hypothesis.is_t_ratio else own
+            return outputs
         resampled = None
         if options.draws:
             observed = compute.extremes(fitted, period)

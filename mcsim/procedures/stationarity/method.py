@@ -7,11 +7,11 @@ from pydantic import Field
 
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
-from mcsim.core.plugin import Design, Method, Outputs
+from mcsim.core.plugin import RESAMPLED, Design, Method, Outputs
 from mcsim.core.pvalues import bootstrap_pvalue
 from mcsim.core.status import singular_where_nan
 from mcsim.dgp.vecm_terms import variable_names
-from mcsim.procedures.common.method import CheckedMethod, takes
+from mcsim.procedures.common.method import BootstrapMethod, takes
 from mcsim.procedures.stationarity import compute
 from mcsim.procedures.stationarity.kernels import nested_statistics
 from mcsim.procedures.stationarity.options import StationarityOptions
@@ -20,17 +20,13 @@ from mcsim.regression.choices import TERMS, Polynomial
 
 
 @takes(StationarityOptions)
-class Stationarity(CheckedMethod):
+class Stationarity(BootstrapMethod):
     """The test of `stationarity_test`: KPSS on a single column, and Shin's of the first on any others. Outputs:
     statistic, pvalue, bandwidth; with draws, bootstrap_pvalue."""
 
     tails: ClassVar = {"statistic": "upper"}
 
     alone: bool = Field(False, description="test the first column alone, whatever others there are")
-
-    @property
-    def is_random(self) -> bool:
-        return self.options.draws > 0
 
     def check(self, design: Design) -> None:
         compute.regression_of(design.n, 0 if self.alone else design.columns - 1, self.options)
@@ -46,12 +42,14 @@ class Stationarity(CheckedMethod):
             "status": singular_where_nan(tested.statistics),
         }
         if options.draws:
-            outputs["bootstrap_pvalue"] = np.full(len(samples), np.nan)
+            name = RESAMPLED + ("statistic" if self.warp else "pvalue")
+            outputs[name] = np.full(len(samples), np.nan)
             for s in np.flatnonzero(~np.isnan(tested.statistics)):
                 draws = compute.bootstrap_statistics(
                     samples[s], tested.residuals[s], regression, options, rng
                 )
-                outputs["bootstrap_pvalue"][s] = bootstrap_pvalue(tested.statistics[s], draws)
+                pvalue = bootstrap_pvalue(tested.statistics[s], draws)
+                outputs[name][s] = next(iter(draws), np.nan) if self.warp else pvalue
         return self.with_warned(
             outputs, lambda: compute.caveats(samples, variable_names(design.columns), options, tested)
         )

@@ -14,6 +14,7 @@ from mcsim.procedures.common.system_premises import var_caveats, wild_remedy
 from mcsim.procedures.rank.premises import stated_rank_caveats
 from mcsim.procedures.sup_lr.options import SupLrOptions
 from mcsim.regression.trimming import trimmed_rows
+from mcsim.systems.bootstrap import Statistic
 from mcsim.systems.likelihood_ratio import break_path
 from mcsim.systems.model import Fit, Model
 from mcsim.systems.regressors import Regressors
@@ -59,6 +60,11 @@ def bootstrap_maxima(
     fit: Fit, search: Search, resampling: SystemBootstrap, advance: Advance = lambda amount: None
 ) -> Floats:
     """The largest ratio in each sample from the `fit` without a break."""
+    return resampling.run(fit, largest_near(fit, search, advance))
+
+
+def largest_near(fit: Fit, search: Search, advance: Advance = lambda amount: None) -> Statistic:
+    """The statistic for bootstrap samples like the fit's own."""
     general = search.first.with_precision(False)
 
     def largest(samples: Floats) -> Floats:
@@ -69,7 +75,7 @@ def bootstrap_maxima(
             advance(1)
         return found
 
-    return resampling.run(fit, largest)
+    return largest
 
 
 def caveats(sample: Floats, search: Search, path: Floats, options: SupLrOptions) -> list[Caveat]:

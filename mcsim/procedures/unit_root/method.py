@@ -6,10 +6,10 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.core.arrays import Floats
-from mcsim.core.plugin import Design, Method, Outputs
+from mcsim.core.plugin import RESAMPLED, Design, Method, Outputs
 from mcsim.core.pvalues import bootstrap_pvalue
 from mcsim.core.status import singular_where_nan
-from mcsim.procedures.common.method import CheckedMethod, takes
+from mcsim.procedures.common.method import BootstrapMethod, takes
 from mcsim.procedures.unit_root import compute
 from mcsim.procedures.unit_root.kernels import break_ratios
 from mcsim.procedures.unit_root.null_statistics import point_optimal_statistics, scaled_coefficients
@@ -20,15 +20,11 @@ from mcsim.regression.unit_root import check_length, unit_root_statistics
 
 
 @takes(UnitRootTestOptions)
-class UnitRootTestMethod(CheckedMethod):
+class UnitRootTestMethod(BootstrapMethod):
     """The test of `unit_root_test`, on the last column. Outputs: statistic, pvalue, lags; with a shift,
     break_date; with draws, bootstrap_pvalue."""
 
     tails: ClassVar = {"statistic": "lower"}
-
-    @property
-    def is_random(self) -> bool:
-        return self.options.draws > 0
 
     def check(self, design: Design) -> None:
         compute.check(design.n, self.options)
@@ -46,10 +42,12 @@ class UnitRootTestMethod(CheckedMethod):
         if found.paths is not None:
             outputs["break_date"] = found.paths.argmin(axis=1)
         if options.draws:
-            outputs["bootstrap_pvalue"] = np.full(len(series), np.nan)
+            name = RESAMPLED + ("statistic" if self.warp else "pvalue")
+            outputs[name] = np.full(len(series), np.nan)
             for s in np.flatnonzero(~np.isnan(found.statistics)):
                 draws = compute.bootstrap_ratios(series[s], options, rng)
-                outputs["bootstrap_pvalue"][s] = bootstrap_pvalue(-found.statistics[s], -draws)
+                pvalue = bootstrap_pvalue(-found.statistics[s], -draws)
+                outputs[name][s] = next(iter(draws), np.nan) if self.warp else pvalue
         return self.with_warned(
             outputs,
             lambda: compute.caveats(series, "x", options, found, pvalues, outputs.get("bootstrap_pvalue")),

@@ -8,10 +8,10 @@ from pydantic import Field, PrivateAttr
 from mcsim.core.arrays import Floats
 from mcsim.core.chi_square import upper_tail
 from mcsim.core.errors import InputError
-from mcsim.core.plugin import Design, Outputs, Section
+from mcsim.core.plugin import RESAMPLED, Design, Outputs, Section
 from mcsim.core.status import OK
 from mcsim.dgp.vecm_terms import named_coefficients
-from mcsim.procedures.common.method import CheckedMethod, takes
+from mcsim.procedures.common.method import BootstrapMethod, takes
 from mcsim.procedures.common.options import Hypothesis, QuarterlySystem
 from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_methods import FittingMethod
@@ -43,7 +43,7 @@ class Estimates(FittingMethod):
         return outputs
 
 
-class LikelihoodRatio(FittingMethod, CheckedMethod):
+class LikelihoodRatio(FittingMethod, BootstrapMethod):
     tails: ClassVar = {"statistic": "upper"}
 
     restricted: _Hypothesis = Field(description="restrictions and varying under the null hypothesis")
@@ -53,6 +53,8 @@ class LikelihoodRatio(FittingMethod, CheckedMethod):
 
     def prepare(self, regressors: Regressors) -> tuple[Model, Model]:
         self.options.check_draws()
+        if self.warp and self.options.double:
+            raise InputError("The double bootstrap has no warp speed. Remove one of the two.", "warp")
         restricted, general = self.model(regressors, self.restricted), self.model(regressors, self.general)
         if restricted.n_parameters >= general.n_parameters:
             raise InputError(
@@ -72,18 +74,25 @@ class LikelihoodRatio(FittingMethod, CheckedMethod):
         df = general.n_parameters - restricted.n_parameters
         outputs = {"statistic": ratios, "pvalue": upper_tail(ratios, df), "status": null.status}
         if self.options.draws:
-            bootstrap = SystemBootstrap(self.options.draws, self.options.errors, rng)
-            outputs["bootstrap_pvalue"] = np.full(len(samples), np.nan)
+            resampled = np.full(len(samples), np.nan)
             for s in np.flatnonzero(null.status == OK):
-                fit = Fit(restricted, samples[s], null.at(s))
-                if self.options.double:
-                    found = double_bootstrap_ratio(fit, general, samples[s], ratios[s], bootstrap)
-                else:
-                    found = bootstrap_ratio(fit, ratio_near(fit, general, samples[s]), ratios[s], bootstrap)
-                outputs["bootstrap_pvalue"][s] = found.pvalue
+                resampled[s] = self._bootstrap(
+                    Fit(restricted, samples[s], null.at(s)), general, ratios[s], rng
+                )
+            outputs[RESAMPLED + ("statistic" if self.warp else "pvalue")] = resampled
         return self.with_warned(
             outputs, lambda: caveats(general, samples, self.options.deterministic, ratios, df, self.options)
         )
+
+    def _bootstrap(self, fit: Fit, general: Model, observed: float, rng: Any) -> float:
+        """The p-value, or at warp speed one draw."""
+        bootstrap = SystemBootstrap(self.options.draws, self.options.errors, rng)
+        if self.options.double:
+            return double_bootstrap_ratio(fit, general, fit.sample, observed, bootstrap).pvalue
+        ratio = ratio_near(fit, general, fit.sample)
+        if self.warp:
+            return float(bootstrap.once(fit, ratio))
+        return bootstrap_ratio(fit, ratio, observed, bootstrap).pvalue
 
 
 @takes(VecmOptions)
