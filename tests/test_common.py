@@ -127,6 +127,12 @@ TWINS = {
 }
 
 
+def generator_example(kind):
+    if kind == "fitted":
+        return mcsim.fit_vecm(mcsim.read_data("danish", columns=["LRM", "LRY"]), rank=1)._as_generator()
+    return {"vecm": VECM, "seasonal": SEASONAL}.get(kind, {"kind": kind})
+
+
 def build(known, kind, **keys):
     return Loader(Path()).load(known[kind])(**keys)
 
@@ -160,7 +166,7 @@ def sample():
 
 @pytest.mark.parametrize("kind", registry.GENERATORS)
 def test_a_sample_does_not_depend_on_its_block(kind):
-    process = build(registry.GENERATORS, **{"vecm": VECM, "seasonal": SEASONAL}.get(kind, {"kind": kind}))
+    process = build(registry.GENERATORS, **generator_example(kind))
     rng, design, whole = generator(1), process.design(), process.draw(generator(1), 20)
     assert whole.shape == (20, design.n, design.columns)
     assert np.array_equal(np.concatenate([process.draw(rng, 3), process.draw(rng, 17)]), whole)
@@ -207,7 +213,7 @@ def test_every_key_of_an_experiment_refuses_nonsense(known, kind, tmp_path):
     study = {"seed": 1, "replications": 1, "dgp": dgp, "methods": {"m": {"kind": kind} | keys}}
     place = "methods.m"
     if known is registry.GENERATORS:
-        study["dgp"], place = {"vecm": VECM, "seasonal": SEASONAL}.get(kind, {"kind": kind}), "dgp"
+        study["dgp"], place = generator_example(kind), "dgp"
         study["methods"] = {"m": "unit_root"}
     for key in Loader(Path()).load(known[kind]).model_fields:
         with pytest.raises(mcsim.InputError, match=key):

@@ -114,6 +114,7 @@ _READERS = {
     "dates": _Reader("DATE", True, _read_dates),
     "equations": _Reader("EQUATION", True, _read_equations),
     "varying": _Reader("PART", True, _read_varying),
+    "file": _Reader("FILE", False, lambda text, frame, key: text),
     "ranks": _Reader("N,N", False, lambda text, frame, key: _numbers_of(text)),
     "columns": _Reader(
         "COLUMN", True, lambda names, frame, key: [column_of(frame, name, key) for name in names]

@@ -32,6 +32,6 @@ def progress(title: str, total: float) -> Iterator[Advance]:
 
 
 def announce(text: str) -> None:
-    """Explain a wait that has no measure."""
+    """Explain a wait that has no measure, or say what was done."""
     if watcher is not None:
         watcher.say(text)

@@ -5,15 +5,18 @@ from itertools import pairwise
 from typing import Any, Literal, Self
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, model_validator
 
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.errors import InputError, check_known
 from mcsim.core.plugin import Design, Dgp, Section
-from mcsim.dgp.vecm_paths import recurse, recursion_weights
+from mcsim.dgp.vecm_paths import recurse, recursion_weights, resampled_shocks
 
-Errors = Literal["gaussian", "resampled", "wild"]
+Innovations = Literal["normal", "resampled", "wild"]
 Rows = list[list[float]]
+
+TIME = "time"
 
 
 class FittedModel(Section):
@@ -31,12 +34,14 @@ class FittedModel(Section):
 class Fitted(Dgp):
     """A fitted VECM or seasonal VECM. Give the fit itself from Python, or have --save-study write these keys."""
 
-    errors: Errors = Field(
-        "gaussian", description="normal, drawn from the residuals, or each residual times a normal"
+    innovations: Innovations = Field(
+        "normal", description="Gaussian, drawn from the residuals, or each residual times a normal"
     )
     model: str = Field("fitted", description="which of the models to draw from")
     variables: list[str] = Field(min_length=1, description="the names of the columns")
-    first_rows: Rows = Field(min_length=1, description="the data's initial values")
+    observed: Rows = Field(min_length=2, description="the data, whose first rows start every sample")
+    dates: list[Any] = Field([], description="the labels of the rows")
+    frequency: str = Field("", description='that of the dates as pandas names it, or "time" for timestamps')
     exog: dict[str, list[float]] = Field(
         {}, description="series that the methods for a VECM take as regressors"
     )
@@ -45,10 +50,10 @@ class Fitted(Dgp):
     @model_validator(mode="after")
     def _check_shapes(self) -> Self:
         check_known([self.model], self.models, "There is no model {}.", "model")
-        fit, p, order = self._fit, len(self.variables), len(self.first_rows)
+        fit, p, order = self._fit, len(self.variables), self._order
         rows, regimes = len(fit.intercepts), len(fit.breaks) + 1
         shapes: dict[str, tuple[Any, tuple[int, ...]]] = {
-            "first_rows": (self.first_rows, (order, p)),
+            "observed": (self.observed, (order + rows, p)),
             "lags": (fit.lags, (regimes, order, p, p)),
             "omega": (fit.omega, (regimes, p, p)),
             "pools": (fit.pools, (regimes,)),
@@ -60,6 +65,12 @@ class Fitted(Dgp):
         for key, (values, shape) in shapes.items():
             if np.array(values, dtype=object).shape != shape:
                 raise InputError(f"{key} must have the shape {' by '.join(map(str, shape))}. {remedy}")
+        try:
+            is_dated = len(self._index) == order + rows
+        except (ValueError, TypeError):
+            is_dated = False
+        if not is_dated:
+            raise InputError(f"dates must have a label of the given frequency for each row. {remedy}")
         if any(later <= earlier for earlier, later in pairwise([0, *fit.breaks, rows])):
             raise InputError(f"A regime is empty. {remedy}")
         try:
@@ -72,46 +83,56 @@ class Fitted(Dgp):
     def _fit(self) -> FittedModel:
         return self.models[self.model]
 
+    @property
+    def _order(self) -> int:
+        return len(self.observed) - len(self._fit.intercepts)
+
+    @cached_property
+    def _index(self) -> pd.Index:
+        if self.frequency == TIME:
+            return pd.DatetimeIndex(self.dates)
+        if self.frequency:
+            return pd.PeriodIndex(self.dates, freq=self.frequency)
+        return pd.Index(self.dates or range(len(self.observed)))
+
     @cached_property
     def _regime_of_row(self) -> Ints:
         return np.searchsorted(self._fit.breaks, np.arange(len(self._fit.intercepts)), side="right")
 
     @cached_property
     def _weights(self) -> Floats:
-        factors = np.linalg.cholesky(self._fit.omega)
-        mixing = (
-            factors
-            if self.errors == "gaussian"
-            else np.broadcast_to(np.eye(len(self.variables)), factors.shape)
-        )
+        mixing = np.linalg.cholesky(self._fit.omega)
+        if self.innovations != "normal":
+            mixing[:] = np.eye(len(self.variables))
         return recursion_weights(np.array(self._fit.lags), mixing)
 
     def design(self) -> Design:
-        n, exog = (
-            len(self.first_rows) + len(self._fit.intercepts),
-            {k: np.array(v) for k, v in self.exog.items()},
+        observed, exog = np.array(self.observed), {name: np.array(own) for name, own in self.exog.items()}
+        return Design(
+            len(observed), len(self.variables), self._fit.truth, observed, tuple(self.variables), exog
         )
-        return Design(n, len(self.variables), self._fit.truth, tuple(self.variables), exog)
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
-        order, intercepts = len(self.first_rows), np.array(self._fit.intercepts)
-        paths = np.empty((size, order + len(intercepts), len(self.variables)))
-        paths[:, :order], paths[:, order:] = self.first_rows, self._shocks(rng, size)
-        recurse(paths, self._weights, intercepts, self._regime_of_row)
+        order, paths = self._order, np.empty((size, len(self.observed), len(self.variables)))
+        paths[:, :order], paths[:, order:] = self.observed[:order], self._shocks(rng, size)
+        recurse(paths, self._weights, np.array(self._fit.intercepts), self._regime_of_row)
         return paths
 
+    def labelled(self, sample: Floats) -> pd.DataFrame:
+        return pd.DataFrame(sample, self._index.copy(), self.variables)
+
     def _shocks(self, rng: np.random.Generator, size: int) -> Floats:
-        """Residuals are centred, and stay among the regimes that share their covariance."""
         residuals = np.array(self._fit.residuals)
-        if self.errors == "gaussian":
+        if self.innovations == "normal":
             return rng.standard_normal((size, *residuals.shape))
-        _, pools, counts = np.unique(
-            np.take(self._fit.pools, self._regime_of_row), return_inverse=True, return_counts=True
-        )
-        residuals -= np.array([residuals[pools == pool].mean(axis=0) for pool in range(len(counts))])[pools]
-        if self.errors == "wild":
-            return residuals * rng.standard_normal((size, len(residuals), 1))
-        picks = (np.cumsum(counts) - counts)[pools] + (rng.random((size, len(pools))) * counts[pools]).astype(
-            int
-        )
-        return residuals[np.argsort(pools, kind="stable")][picks]
+        pools = np.unique(np.take(self._fit.pools, self._regime_of_row), return_inverse=True)[1]
+        return resampled_shocks(residuals, pools, self.innovations == "wild", rng, size)
+
+
+def dates_of(index: pd.Index) -> dict[str, Any]:
+    """An index as the keys `dates` and `frequency`."""
+    if isinstance(index, pd.PeriodIndex):
+        return {"dates": list(map(str, index)), "frequency": index.freqstr}
+    if isinstance(index, pd.DatetimeIndex):
+        return {"dates": [str(time) for time in index.tz_localize(None)], "frequency": TIME}
+    return {"dates": [label if isinstance(label, int | float) else str(label) for label in index.tolist()]}

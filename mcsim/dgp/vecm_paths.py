@@ -20,6 +20,20 @@ def companion_roots(lags: Floats) -> Floats:
     return roots[np.argsort(-np.abs(roots), kind="stable")]
 
 
+def resampled_shocks(
+    residuals: Floats, pools: Ints, is_wild: bool, rng: np.random.Generator, size: int
+) -> Floats:
+    """The residuals, centred within the `pools` of rows that share a covariance. Each is drawn with replacement
+    from its pool, or if wild stays in place and is multiplied by a standard normal."""
+    counts = np.bincount(pools)
+    means = np.array([residuals[pools == pool].mean(axis=0) for pool in range(len(counts))])
+    centred, shape = residuals - means[pools], (size, len(pools))
+    if is_wild:
+        return centred * rng.standard_normal((*shape, 1))
+    picks = (np.cumsum(counts) - counts)[pools] + (rng.random(shape) * counts[pools]).astype(int)
+    return centred[np.argsort(pools, kind="stable")][picks]
+
+
 @kernel
 def recurse(paths: Floats, weights: Floats, drift: Floats, regimes: Ints) -> None:
     """Turn shocks into levels, in place. Each sample holds its initial values, then a shock for each row of

@@ -194,7 +194,7 @@ def _apply_guarded(
         with contextlib.suppress(Exception):
             rng = cell.streams.methods(start) if method.is_random else None
             if is_users:
-                outputs = _users_outputs(method, samples, rng)
+                outputs = _users_outputs(cell, method, samples, rng)
             else:
                 outputs = method.apply(samples.array, design or cell.design(samples), rng)
             return [rows_of(outputs, len(samples), is_users)]
@@ -209,16 +209,22 @@ def _apply_guarded(
     return pieces
 
 
-def _users_outputs(method: UserMethod, samples: Samples, rng: Any) -> Outputs:
+def _users_outputs(cell: Cell, method: UserMethod, samples: Samples, rng: Any) -> Outputs:
     function = method.function
     if function.blockwise and not method.is_random:
         return method.call([samples.block()], None)[0]
     if function.loop is not None and isinstance(block := samples.block(), np.ndarray):
         return dict(function.loop.apply(block, function.positional(method.arguments)))
-    results = method.call(samples.each(as_blocks=function.blockwise), rng)
+    results = method.call(_one_by_one(cell, function, samples), rng)
     if any(len(result) != len(results[0]) for result in results):
         raise KeyError("the outputs differ between samples")
     return {name: [result[name] for result in results] for name in results[0]}
+
+
+def _one_by_one(cell: Cell, function: UserFunction, samples: Samples) -> list[Any]:
+    each = samples.each(as_blocks=function.blockwise)
+    takes_arrays = function.blockwise or function.is_jitted
+    return each if takes_arrays or isinstance(cell.dgp, UserDgp) else list(map(cell.dgp.labelled, each))
 
 
 def apply_to_one(cell: Cell, method: Any, sample: Samples, rng: Any) -> Rows:
@@ -228,4 +234,4 @@ def apply_to_one(cell: Cell, method: Any, sample: Samples, rng: Any) -> Rows:
         design = cell.design(sample)
         method.check(design)
         return rows_of(method.apply(sample.array, design, rng), 1, False)
-    return rows_of(method.call(sample.each(as_blocks=method.function.blockwise), rng)[0], 1, True)
+    return rows_of(method.call(_one_by_one(cell, method.function, sample), rng)[0], 1, True)

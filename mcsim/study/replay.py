@@ -13,6 +13,7 @@ import pandas as pd
 from mcsim.core.errors import InputError, check_known, suggest, warn
 from mcsim.core.locations import PACKAGE, user_path
 from mcsim.core.options import integer
+from mcsim.core.plugin import Dgp
 from mcsim.engine.experiment import Experiment, build_experiment
 from mcsim.engine.grid import describe, located_at, matches
 from mcsim.engine.source import Source
@@ -133,6 +134,7 @@ def _rerun(cell: Cell, replication: int, labels: list[str]) -> Replay:
                 outputs[label] = {name: values.item(0) for name, values in rows.outputs.items()}
                 errors |= {label: rows.failures[0]} if rows.failures else {}
     made = None if batch[-1].has_failures else batch[-1].each()[0]
+    made = cell.dgp.labelled(made) if made is not None and isinstance(cell.dgp, Dgp) else made
     return Replay(cell.values, replication, made, outputs, errors)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mcsim.core.arrays import Floats
 from mcsim.core.progress import Advance
-from mcsim.dgp.vecm_paths import companion_roots, recurse, recursion_weights
+from mcsim.dgp.vecm_paths import companion_roots, recurse, recursion_weights, resampled_shocks
 from mcsim.systems.model import Fit
 
 # From a batch of samples to a value, or a row of values, for each; nan where it fails.
@@ -25,6 +25,14 @@ def lag_matrices(fit: Fit) -> Floats:
     is_source = regressors.sources[:, np.newaxis] == np.arange(p)
     reads = np.where(is_source, regressors.units[:p], 0.0)
     return np.einsum("jic,cl,cv->jliv", weights, regressors.taps[:, 1:], reads)
+
+
+def intercepts(fit: Fit) -> Floats:
+    """What the deterministic and exogenous terms add to each equation, by row, in the regressors' units."""
+    p = fit.model.regressors.p
+    is_fixed = fit.model.regressors.sources[:-p] >= p
+    coefficients = fit.coefficients[..., is_fixed][fit.regime_of_row]
+    return np.ascontiguousarray(np.einsum("tic,tc->ti", coefficients, fit.values[:, :-p][:, is_fixed]))
 
 
 def largest_roots(fit: Fit) -> Floats:
@@ -50,21 +58,13 @@ def bootstrap(
     p, order, groups = regressors.p, regressors.order, fit.model.layout.groups[regimes]
     lags = lag_matrices(fit)
     weights = recursion_weights(lags, np.tile(np.eye(p), (len(lags), 1, 1)))
-    is_fixed = regressors.sources[:-p] >= p
-    drift = np.einsum("tic,tc->ti", fit.coefficients[..., is_fixed][regimes], fit.values[:, :-p][:, is_fixed])
-    means = np.array([fit.residuals[groups == group].mean(axis=0) for group in range(groups.max() + 1)])
-    residuals, sizes = fit.residuals - means[groups], np.bincount(groups)
-    pooled, firsts = residuals[np.argsort(groups, kind="stable")], np.cumsum(sizes) - sizes
-    batch, results = int(np.clip(_BATCH_VALUES // fit.sample.size, 1, _BATCH)), []
+    drift, batch, results = intercepts(fit), int(np.clip(_BATCH_VALUES // fit.sample.size, 1, _BATCH)), []
     for done in range(0, draws, batch):
-        shape = (min(batch, draws - done), len(groups))
-        samples = np.empty((shape[0], *fit.sample.shape))
+        size = min(batch, draws - done)
+        samples = np.empty((size, *fit.sample.shape))
         samples[:, :order] = fit.sample[:order] / regressors.units[:p]
-        if errors == "wild":
-            samples[:, order:] = residuals * rng.standard_normal((*shape, 1))
-        else:
-            samples[:, order:] = pooled[firsts[groups] + (rng.random(shape) * sizes[groups]).astype(int)]
-        recurse(samples, weights, np.ascontiguousarray(drift), regimes)
+        samples[:, order:] = resampled_shocks(fit.residuals, groups, errors == "wild", rng, size)
+        recurse(samples, weights, drift, regimes)
         results.append(statistic(samples * regressors.units[:p]))
-        advance(shape[0])
+        advance(size)
     return np.concatenate(results)

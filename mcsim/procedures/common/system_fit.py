@@ -4,15 +4,19 @@ import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, get_args
 
 import numpy as np
 import pandas as pd
 
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError, warn
+from mcsim.core.options import choice, integer
+from mcsim.core.random import Seed, resolve_rng
 from mcsim.core.status import OK, SINGULAR
 from mcsim.data.frames import period_name
+from mcsim.dgp.fitted import Fitted, Innovations
+from mcsim.procedures.common.fit_generator import generator_of
 from mcsim.procedures.common.residual_checks import ResidualTest, check_residuals, sheet_of_residual_tests
 from mcsim.procedures.common.result import Result
 from mcsim.procedures.common.system_data import SystemData
@@ -28,6 +32,7 @@ if TYPE_CHECKING:
     from mcsim.report.figures import File
 
 _MATRICES = ("alpha", "beta", "alpha_se", "beta_se")
+_MOST_SIMULATED = 10**9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,6 +128,30 @@ class SystemFit(_Parameters, Result):
             raise InputError("A fit of rank 0 has no relation to plot.")
         breaks = {row: period_name(self._data.index[row]) for row in self._fit.model.breaks}
         return relations_plot(relations, breaks, file)
+
+    def simulate(
+        self, size: int | None = None, *, innovations: Innovations = "normal", rng: Seed = None
+    ) -> Any:
+        """Samples like the data: the fitted model, run forward from the data's own first rows.
+
+        Args:
+            size: How many samples. By default one, as a frame with the data's dates and names.
+            innovations: "normal", "resampled" from the residuals, or "wild": each residual times a normal.
+            rng: A seed or a NumPy Generator.
+
+        Returns:
+            A frame, or with a `size` an array of shape (size, rows, variables).
+        """
+        count = 1 if size is None else integer("size", size, 1, _MOST_SIMULATED // self._data.frame.size)
+        keys = {key: value for key, value in self._as_generator().items() if key != "kind"}
+        generator = Fitted(**keys, innovations=choice("innovations", innovations, get_args(Innovations)))
+        samples = generator.draw(resolve_rng(rng)[0], count)
+        if size is None:
+            return pd.DataFrame(samples[0], self._data.frame.index, self._data.frame.columns)
+        return samples
+
+    def _as_generator(self) -> dict[str, Any]:
+        return generator_of({"fitted": self})
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each element of alpha and beta."""

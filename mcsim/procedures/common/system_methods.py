@@ -1,4 +1,5 @@
-"""What the methods for systems share: the models that their keys describe. Variables are y1, y2 and so on."""
+"""What the methods for systems share: the models that their keys describe. Variables are y1, y2 and so on,
+unless the generator is a fit, which has their names."""
 
 from typing import Any
 
@@ -21,10 +22,6 @@ class SystemMethod(ProcedureMethod):
 
     _prepared: dict[tuple[int, int], Any] = PrivateAttr(default_factory=dict)
 
-    @property
-    def is_random(self) -> bool:
-        return bool(getattr(self, "draws", 0))
-
     def prepare(self, regressors: Regressors) -> Any:
         return regressors
 
@@ -32,6 +29,8 @@ class SystemMethod(ProcedureMethod):
         shape = design.n, design.columns
         if shape not in self._prepared:
             check_rows(regressors := self._regressors(design))
+            if design.observed is not None:
+                regressors = regressors.scaled_to(design.observed)
             self._prepared[shape] = self.prepare(regressors)
         return self._prepared[shape]
 
@@ -39,12 +38,12 @@ class SystemMethod(ProcedureMethod):
         self.prepared(design)
 
     def _regressors(self, design: Design) -> Regressors:
-        names, options = variable_names(design.columns), self.options
+        names, options = design.names or variable_names(design.columns), self.options
         if isinstance(options, QuarterlySystem):
             return seasonal_regressors(names, design.n, options.lags, options.deterministic, options.seasonal)  # type: ignore[arg-type]
         seasons = [f"season{s + 1}" for s in range(options.seasonal)]
         breaks = self.term_breaks(design.n)
-        return vecm_regressors(names, design.n, options.lags, options.deterministic, seasons, breaks=breaks)
+        return vecm_regressors(names, design.n, options.lags, options.deterministic, seasons, design.exog, breaks=breaks)
 
     def term_breaks(self, n: int) -> list[int]:
         """The rows of a sample at which the deterministic terms change."""

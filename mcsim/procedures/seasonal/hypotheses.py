@@ -14,9 +14,11 @@ def choose_ranks_or_fit(data: Any, **options: Any) -> Any:
     if "ranks" in options:
         options.pop("level", None)
         return fit_and_test(functools.partial(fit_seasonal_vecm, data), **options)
-    if any(options.get(name) for name in ("restrictions", "breaks", "varying", "draws", "double")):
+    if any(
+        options.get(name) for name in ("restrictions", "breaks", "varying", "draws", "double", "save_study")
+    ):
         raise InputError(
-            "Restrictions, breaks and the bootstrap belong to a fit. Give its ranks, as in --ranks 1,1,1."
+            "Restrictions, breaks, the bootstrap and a study belong to a fit. Give its ranks, as in --ranks 1,1,1."
         )
     return seasonal_rank_test(
         data, **{k: v for k, v in options.items() if k in SeasonalRankOptions.declared()}

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from mcsim.core.declaration import REQUIRED, Command, Options, Procedure, option
 from mcsim.procedures.common.options import Fitting, Hypothesis, QuarterlySystem, RankLevel
-from mcsim.procedures.vecm.options import LrOptions
+from mcsim.procedures.vecm.options import LrOptions, Saving
 from mcsim.systems.choices import MAX_TRENDS, Dummies
 
 Estimator = Literal["joint", "separate"]
@@ -34,7 +34,7 @@ class SimulatedLrOptions(LrOptions, SeasonalModel):
     pass
 
 
-class SeasonalCommandOptions(LrOptions, RankLevel, SeasonalOptions):
+class SeasonalCommandOptions(Saving, LrOptions, RankLevel, SeasonalOptions):
     pass
 
 

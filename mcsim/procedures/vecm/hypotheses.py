@@ -11,6 +11,7 @@ from mcsim.procedures.common.result import Result
 from mcsim.procedures.vecm.likelihood_ratio import lr_test
 from mcsim.procedures.vecm.options import LrOptions
 from mcsim.procedures.vecm.result import fit_vecm
+from mcsim.procedures.vecm.saved_study import Model, SavedStudy, check_destination
 
 
 class _Variant(NamedTuple):
@@ -35,6 +36,7 @@ def fit_and_test(
     restrictions: Any = (),
     breaks: Any = (),
     varying: Any = None,
+    save_study: str | None = None,
     **options: Any,
 ) -> tuple[Any, dict[str, Result]]:
     """`options` are those of `fit_model` and of `lr_test`."""
@@ -46,22 +48,49 @@ def fit_and_test(
     if resampling.draws and not (restrictions or breaks):
         warn("With no restriction and no break there is nothing to test, so nothing was bootstrapped.")
 
+    if save_study is not None:
+        _check_savable(save_study, restrictions, options)
+    study = SavedStudy(resampling, options.get("seasonal"))
+
     @functools.cache
     def fit(variant: _Variant) -> Any:
         regimes = {"breaks": breaks, "varying": varying} if variant.has_breaks else {}
         return fit_model(**options, **regimes, restrictions=restrictions if variant.is_restricted else ())
 
+    def model(variant: _Variant) -> Model:
+        keys = {"restrictions": list(restrictions)} if variant.is_restricted and restrictions else {}
+        words = ["restricted" if keys else "unrestricted"] if restrictions else []
+        if breaks:
+            words.append("breaking" if variant.has_breaks else "constant")
+            if varying is not None or not variant.has_breaks:
+                keys["varying"] = varying if variant.has_breaks else []
+        return Model("-".join(words) or "fitted", fit(variant), keys)
+
     asked, tests = fit(_Variant(is_restricted=True, has_breaks=True)), {}
+    has_one_rank = all(regime.rank == asked.regimes[0].rank for regime in asked.regimes)
     for name, (null, restricted, general) in _hypotheses(restrictions, breaks).items():
         try:
-            if name == "breaks" and any(regime.rank != asked.regimes[0].rank for regime in asked.regimes):
+            if name == "breaks" and not has_one_rank:
                 raise InputError("A change of rank has no chi-square test.")
             test = lr_test(fit(restricted), fit(general), **testing)
         except (InputError, RunError) as error:
             warn(f"The {name} were not tested. {error}")
         else:
             tests[f"{name}_test"] = replace(test, name=f"likelihood-ratio test of the {name}", null=null)
+            study.add_ratio_test(name, null, model(restricted), model(general))
+    if save_study is not None:
+        if not breaks:
+            study.add_rank_tests(model(_Variant(is_restricted=False, has_breaks=False)))
+        study.save(save_study)
     return asked, dict(tests)
+
+
+def _check_savable(file: str, restrictions: Any, options: dict[str, Any]) -> None:
+    check_destination(file)
+    if not all(isinstance(equation, str) for equation in restrictions):
+        raise InputError("An experiment takes restrictions as equations. Write them so.", "save_study")
+    if str(options.get("method")).casefold() == "separate":
+        raise InputError("The study simulates the joint estimator. Leave --method out.", "save_study")
 
 
 def _hypotheses(restrictions: Any, breaks: Any) -> dict[str, tuple[str, _Variant, _Variant]]:

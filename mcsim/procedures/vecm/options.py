@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mcsim.core.declaration import REQUIRED, Command, Procedure, option
+from mcsim.core.declaration import REQUIRED, Command, Options, Procedure, option
 from mcsim.core.errors import InputError
 from mcsim.procedures.common.options import Fitting, Hypothesis, OrdinarySystem, Resampled
 
@@ -38,7 +38,15 @@ class SimulatedLrOptions(LrOptions, VecmModel):
     pass
 
 
-class VecmCommandOptions(LrOptions, VecmOptions):
+class Saving(Options):
+    save_study: Any = option(
+        None,
+        "write an experiment for the size and power of the tests in samples like these data",
+        reads="file",
+    )
+
+
+class VecmCommandOptions(Saving, LrOptions, VecmOptions):
     cause: Any = option((), "test Granger causality from this variable", reads="columns")
     effect: Any = option((), "test Granger causality to this variable", reads="columns")
 
