@@ -5,10 +5,12 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from mcsim.report import mathematics
-from mcsim.report.sheet import Sheet, latex_text, markdown_text, wrap
+from mcsim.report.sheet import NUMBER, Sheet, latex_text, markdown_text, with_minus, wrap
 
 # The whole part of the first number in a cell, with what comes before it.
 _WHOLE_PART = re.compile(r"(?:\[\d+\] )?\D*[\d,]*")
@@ -16,8 +18,10 @@ _WHOLE_PART = re.compile(r"(?:\[\d+\] )?\D*[\d,]*")
 _LINE, _GAP = 76, 2.4
 _STYLE = (
     ".journal td, .journal thead th { text-align: center; white-space: pre; font-variant-numeric: tabular-nums }"
-    ".journal td::before { content: attr(data-left); visibility: hidden }"
-    ".journal td::after { content: attr(data-right); visibility: hidden }"
+    ".journal tbody ::before { content: attr(data-left); visibility: hidden }"
+    ".journal tbody ::after { content: attr(data-right); visibility: hidden }"
+    '.journal thead th:not([colspan="1"]) { border: 0; '
+    "background: linear-gradient(#999, #999) bottom / calc(100% - 1em) 1px no-repeat }"
     # A bold face has wider digits, which would move the point.
     ".journal b { font-weight: inherit; -webkit-text-stroke: .05em }"
 )
@@ -63,18 +67,14 @@ class JournalSheet(Sheet):
         return f"*{escape(text)}*" if isinstance(text, Panel) else _emphasised(text, escape, "**{}**".format)
 
     def _latex_text(self, text: str) -> str:
-        return (
-            mathematics.rendered(text, latex_text, mathematics.latex_formula)
-            if self.math
-            else latex_text(text)
-        )
+        if self.math:
+            return mathematics.rendered(text, latex_text, mathematics.latex_formula)
+        return latex_text(text)
 
     def _html_text(self, text: str) -> str:
-        return (
-            mathematics.rendered(text, html.escape, mathematics.html_formula)
-            if self.math
-            else html.escape(text)
-        )
+        if self.math:
+            return mathematics.rendered(text, _html_words, mathematics.html_formula)
+        return _html_words(text)
 
     def _continued(self) -> "JournalSheet":
         return replace(self, title=f"{self.title} (continued)".strip(), label="")
@@ -115,10 +115,7 @@ class JournalSheet(Sheet):
         return "\n".join([*lines, r"\end{table}"])
 
     def _latex_cell(self, cell: str, pad: _Padding) -> str:
-        left, right = (
-            rf"\phantom{{{latex_text(side).replace('-', '$-$').replace('$$', '')}}}" if side else ""
-            for side in pad
-        )
+        left, right = map(_phantom, pad)
         # Unlike \textbf, this bold is no wider than the other digits.
         return (
             left + _emphasised(cell, self._latex_text, r"{{\fontseries{{b}}\selectfont {}}}".format) + right
@@ -145,11 +142,15 @@ class JournalSheet(Sheet):
                     f'<tr><th colspan="{len(row)}" style="{style}">{self._html_text(row[0])}</th></tr>'
                 )
                 continue
-            labels = (f"<th>{self._html_text(text)}</th>" for text in row[: self.stub])
-            lines.append(
-                f"<tr>{''.join([*labels, *map(_html_cell, row[self.stub :], pads[self.stub :])])}</tr>"
-            )
+            tags = ["th"] * self.stub + ["td"] * (len(row) - self.stub)
+            lines.append(f"<tr>{''.join(map(self._html_cell, tags, row, pads))}</tr>")
         return lines
+
+    def _html_cell(self, tag: str, cell: str, pad: _Padding) -> str:
+        # Padding that a style sheet draws is left behind when the table is copied.
+        left, right = (html.escape(side).replace("-", "&minus;") for side in pad)
+        text = _emphasised(cell, self._html_text, "<b>{}</b>".format)
+        return f'<{tag} data-left="{left}" data-right="{right}">{text}</{tag}>'
 
     def html(self) -> str:
         return super().html().replace("<table>", f'<style>{_STYLE}</style><table class="journal">', 1)
@@ -158,19 +159,21 @@ class JournalSheet(Sheet):
         """`by_count` is for type in which all characters are equally wide."""
         columns = []
         for j, column in enumerate(zip(*self.body, strict=True)):
-            sides = [_sides(cell, by_count) if j >= self.stub else (Counter(), Counter()) for cell in column]
-            left, right = Counter[str](), Counter[str]()
-            for own_left, own_right in sides:
-                left, right = left | own_left, right | own_right
-            columns.append(
-                [
-                    _Padding("".join((left - a).elements()), "".join((right - b).elements()))
-                    if cell
-                    else _Padding("", "")
-                    for cell, (a, b) in zip(column, sides, strict=True)
-                ]
-            )
+            cells = ["" if isinstance(cell, Panel) else cell for cell in column]
+            is_of_numbers = j >= self.stub or all(NUMBER.fullmatch(cell) for cell in cells if cell)
+            columns.append(_column_paddings(cells if is_of_numbers else [""] * len(cells), by_count))
         return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _column_paddings(cells: list[str], by_count: bool) -> list[_Padding]:
+    sides = [_sides(cell, by_count) for cell in cells]
+    left, right = (reduce(or_, side) for side in zip(*sides, strict=True))
+    return [
+        _Padding("".join((left - before).elements()), "".join((right - after).elements()))
+        if cell
+        else _Padding("", "")
+        for cell, (before, after) in zip(cells, sides, strict=True)
+    ]
 
 
 def _sides(cell: str, by_count: bool) -> tuple[Counter[str], Counter[str]]:
@@ -187,10 +190,10 @@ def _emphasised(cell: str, escape: Callable[[str], str], bold: Callable[[str], s
     return bold(escape(figure)) + space + escape(error)
 
 
-def _html_cell(cell: str, pad: _Padding) -> str:
-    def escape(text: str) -> str:
-        return html.escape(text).replace("-", "&minus;")
+def _phantom(characters: str) -> str:
+    escaped = "".join("$-$" if character == "-" else latex_text(character) for character in characters)
+    return rf"\phantom{{{escaped}}}" if characters else ""
 
-    # Padding that a style sheet draws is left behind when the table is copied.
-    sides = f'data-left="{escape(pad.left)}" data-right="{escape(pad.right)}"'
-    return f"<td {sides}>{_emphasised(cell, escape, '<b>{}</b>'.format)}</td>"
+
+def _html_words(text: str) -> str:
+    return with_minus(html.escape(text))

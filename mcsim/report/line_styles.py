@@ -19,14 +19,16 @@ _DASHES = (
     (0, (2, 3)),
     (0, (7, 1.5, 3, 1.5)),
 )
-_MARKERS = "os^Dv<>pPXh*"
+_MARKERS = "os^Dv<>pPXh"
 _MAX_LEGEND_COLUMNS = 5
 # A formula, or any one character but a space.
 _WORD = re.compile(r"(?:(?<!\\)\$(?:\\.|[^\\$])+\$|\S)+")
 
 
 def line_style(method: int | None, variant: int | None) -> dict[str, Any]:
-    """`method` is a position among the study's methods, which fixes the colour and dash in every figure.
+    """Markers are in turn open and filled.
+
+    `method` is a position among the study's methods, which fixes the colour and dash in every figure.
     `variant` counts the other keys' values, which take the marker, and all else if there is no method."""
     i = method if method is not None else variant or 0
     return {
@@ -35,7 +37,7 @@ def line_style(method: int | None, variant: int | None) -> dict[str, Any]:
         "marker": _MARKERS[(i if variant is None else variant) % len(_MARKERS)],
         "linewidth": 1.4,
         "markersize": 4.5,
-        "markerfacecolor": "none" if (variant or 0) // len(_MARKERS) % 2 == 0 else "auto",
+        "markerfacecolor": "auto" if (variant or 0) % 2 else "none",
     }
 
 

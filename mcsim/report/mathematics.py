@@ -11,8 +11,9 @@ from mcsim.core.errors import InputError
 from mcsim.report.sheet import LATEX_CHARACTERS, markdown_text, plain
 
 _FORMULA = re.compile(r"(?<!\\)\$((?:\\.|[^\\$])+)\$")
-# matplotlib would print these, where LaTeX obeys them. ^^ is TeX's way to spell any character.
-_OBEYED = re.compile(r"(?<!\\)[%#&]|\^\^|\\\\")
+# matplotlib would print these, where LaTeX obeys them. ^^ is TeX's way to spell any character, and
+# matplotlib does not look at the commands within \text.
+_OBEYED = re.compile(r"(?<!\\)[%#&]|\^\^|\\\\|\\text\s*\{[^}]*[\\_^{]")
 # These need the package amsmath or amssymb, and have a near twin that needs none.
 _WITHOUT_PACKAGES = {r"\text{": r"\textrm{", r"\operatorname{": r"\mathrm{", r"\dfrac": r"\frac"}
 _IN_MARKDOWN = {"<": r"\lt ", ">": r"\gt ", "|": r"\vert ", "](": "]{}("}

@@ -45,7 +45,7 @@ LATEX_CHARACTERS = {
     **{chr(0x2080 + digit): f"$_{digit}$" for digit in range(10)},
 }
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?inf", re.IGNORECASE)
+NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?inf", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -186,7 +186,12 @@ def wrap(text: str) -> list[str]:
 
 def latex_text(text: str) -> str:
     escaped = "".join(LATEX_CHARACTERS.get(character, character) for character in plain(text))
-    return re.sub(r"(?<![\w.])-(?=\.?\d)", "$-$", escaped)
+    return with_minus(escaped, "$-$")
+
+
+def with_minus(text: str, sign: str = "\N{MINUS SIGN}") -> str:
+    """With a true sign for the hyphen of each negative number."""
+    return re.sub(r"(?<![\w.])-(?=\.?\d)", sign, text)
 
 
 def markdown_text(text: str) -> str:
@@ -195,5 +200,5 @@ def markdown_text(text: str) -> str:
 
 def spreadsheet_text(text: str) -> str:
     """Text that a spreadsheet will not run as a formula."""
-    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not NUMBER.fullmatch(text)
     return "'" + text if is_formula else text

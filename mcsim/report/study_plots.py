@@ -64,6 +64,7 @@ class _Drawing:
             columns = 2
         size = (spec.size[0], spec.size[1]) if spec.size else None
         figure, axes = new_figure(math.ceil(count / columns), columns, size)
+        figure.set_layout_engine("constrained", hspace=0.06)
         twins = {place: _coinciding(curves) for place, curves in self.panels.items()}
         everywhere = [
             group for group in next(iter(twins.values())) if all(group in own for own in twins.values())
@@ -107,7 +108,10 @@ class _Drawing:
         return "\n".join(literal(line, self.spec.math) for line in text.splitlines())
 
     def _name(self, keys: list[str], place: Place) -> str:
-        return self.names.of_place(dict(zip(keys, place, strict=True)))
+        pairs = ((key, value) for key, value in zip(keys, place, strict=True) if value is not None)
+        return ", ".join(
+            self.names.of_pair(key, value).replace(" = -", " = \N{MINUS SIGN}") for key, value in pairs
+        )
 
     def _remark(self, group: list[Place]) -> str:
         if len(group) == len(self.lines) > 2:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from mcsim.engine.grid import describe
 from mcsim.report.bold import bold_note
+from mcsim.tabulate.look import SELF_NAMED
 from mcsim.tabulate.published import AGREES, DIFFERS, KNOWN, Z_LIMIT
 from mcsim.tabulate.table import Row, Table
 
@@ -33,20 +34,22 @@ def _about(table: Table, error_text: Callable[[Row], str]) -> list[str]:
     spec, rows = table.spec, table.rows
     counts = sorted({row["replications"] + row["failed"] for row in rows})
     count = f"{counts[0]:,}" + (f" to {counts[-1]:,}" if len(counts) > 1 else "")
-    failures = "failed ones are counted and left out" if any(r["failed"] for r in rows) else "none failed"
+    has_failures = any(row["failed"] for row in rows)
+    failures = "failed ones are counted and left out" if has_failures else "none failed"
+    replications = f"Replications for each figure: {count}; {failures}."
+    if spec.is_styled and not has_failures:
+        replications = f"Each figure is from {count} replications."
     units = "Rates are in percent." if any(map(spec.is_rate, rows)) else "All figures are multiplied by 100."
-    return [
-        spec.description(),
-        units if spec.percent else "",
-        _errors(table, error_text),
-        f"Replications for each figure: {count}; {failures}.",
-        _constants(table),
-    ]
+    description = [spec.description(), units if spec.percent else ""]
+    if spec.is_styled:
+        return [*description, _constants(table), replications, _errors(table, error_text)]
+    return [*description, _errors(table, error_text), replications, _constants(table)]
 
 
 def _errors(table: Table, error_text: Callable[[Row], str]) -> str:
     if table.spec.show_se != "note":
-        return "Monte Carlo standard errors are in brackets." if table.spec.show_se else ""
+        marks = "parentheses" if table.spec.is_styled else "brackets"
+        return f"Monte Carlo standard errors are in {marks}." if table.spec.show_se else ""
     # Measures have scales of their own, so each has its own largest error.
     largest = {row.get("measure"): row for row in sorted(_with_errors(table), key=lambda row: row["mc_se"])}
     names = table.spec.names(table.keys)
@@ -73,11 +76,14 @@ def _constants(table: Table) -> str:
     if not table.spec.is_styled:
         return f"Throughout, {describe(fixed)}." if fixed else ""
     names = table.spec.names(table.keys)
-    if len(measures := {row.get("measure") for row in table.rows}) == 1 and "measure" not in table.placed():
-        fixed = {"measure": measures.pop()} | fixed
     # What the code calls a method or an output means nothing to a reader.
     shown = {k: v for k, v in fixed.items() if k not in ("method", "output") or names.is_labelled(k, v)}
-    return f"Throughout: {text}." if (text := names.of_place(shown)) else ""
+    measures = {row.get("measure") for row in table.rows}
+    if len(measures) == 1 and "measure" not in table.placed():
+        shown = {"measure": measures.pop()} | shown
+    subject = names.of_place({key: value for key, value in shown.items() if key in SELF_NAMED})
+    design = names.of_place({key: value for key, value in shown.items() if key not in SELF_NAMED})
+    return " ".join([*([f"{subject}."] if subject else []), *([f"Throughout, {design}."] if design else [])])
 
 
 def _comparison(table: Table) -> str:

@@ -19,6 +19,7 @@ FORMATS = {"text": ".txt", "csv": ".csv", "markdown": ".md", "latex": ".tex"}
 
 # With more columns than this, errors go under the estimates and not beside them.
 _MAX_INLINE_COLUMNS = 4
+_MAX_REPEATS = 3
 _UNNAMED = ("method", "output", "measure")
 _LINES = ("ours", "s.e.", "print", "z", "fit", "failed")
 
@@ -45,14 +46,8 @@ def sheet_of(table: Table, caveat: str = "") -> Sheet:
         entries = {place: {"ours": type(e["ours"])(" ".join(e.values()))} for place, e in entries.items()}
         lines = ["ours"]
     names, is_labelled = spec.names(table.keys), not set(lines) <= {"ours", "s.e."}
-    stub = [_stub_heading(names, key, spec.is_styled) for key in down] + (
-        [""] if is_labelled or not down else []
-    )
-    header = [
-        [""] * len(stub) + [_heading(names, key, column[i], spec.is_styled) for column in columns]
-        for i, key in enumerate(across)
-    ]
-    header = header or [[""] * len(stub) + [names.of_key("estimate")]]
+    stub = [_stub_heading(names, key) for key in down] + ([""] if is_labelled or not down else [])
+    header = [[""] * len(stub) + texts for texts in _headings(names, across, columns)]
     header[-1][: len(stub)] = stub
     body = []
     for place, panel, labels in _row_labels(table, in_order([place for place, _ in entries])):
@@ -114,20 +109,29 @@ def _ordered(values: tuple[Any, ...]) -> list[Any]:
     return distinct
 
 
-def _stub_heading(names: Names, key: str, is_styled: bool) -> str:
-    return "" if is_styled and key in SELF_NAMED and names.of_key(key) == key else names.of_key(key)
+def _stub_heading(names: Names, key: str) -> str:
+    return "" if names.is_styled and key in SELF_NAMED and names.of_key(key) == key else names.of_key(key)
 
 
-def _heading(names: Names, key: str, value: Any, is_styled: bool) -> str:
+def _headings(names: Names, across: list[str], columns: list[Place]) -> list[list[str]]:
+    """The rows over the figures. A journal names the last key once, over its values, if they are many."""
+    if not across:
+        return [[names.of_key("estimate")]]
+    rows = [[_heading(names, key, column[i]) for column in columns] for i, key in enumerate(across)]
+    key, values = across[-1], [column[-1] for column in columns]
+    is_repeated = all(text.startswith(f"{names.of_key(key)} = ") for text in rows[-1])
+    if names.is_styled and is_repeated and len(set(values)) > _MAX_REPEATS:
+        rows[-1:] = [[names.of_key(key)] * len(values), list(map(text_of, values))]
+    return rows
+
+
+def _heading(names: Names, key: str, value: Any) -> str:
     if key in ("level", "probability") and isinstance(value, float) and not names.is_labelled(key, value):
         return f"{100 * value:g}%"
-    if is_styled:
-        return (
-            names.of_value(key, value)
-            if key == "value" and names.of_key(key) == key
-            else names.of_pair(key, value)
-        )
-    return text_of(value) if key in _UNNAMED or value is None else f"{key}={text_of(value)}"
+    if not names.is_styled:
+        return text_of(value) if key in _UNNAMED or value is None else f"{key}={text_of(value)}"
+    is_bare = key == "value" and names.of_key(key) == key
+    return names.of_value(key, value) if is_bare else names.of_pair(key, value)
 
 
 class _Figures:

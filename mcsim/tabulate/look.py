@@ -13,6 +13,8 @@ from mcsim.engine.streams import canonical
 
 # The values of these keys speak for themselves.
 SELF_NAMED = ("method", "output", "measure", "label")
+# What a journal calls the measures, where that is more than a capital letter.
+_MEASURES = {"sd": "SD", "rmse": "RMSE", "mae": "MAE", "mse": "MSE", "median_bias": "Median bias"}
 
 
 @dataclass(frozen=True)
@@ -22,14 +24,18 @@ class Names:
 
     labels: dict[str, Any]
     keys: tuple[str, ...] = ()
+    is_styled: bool = True
 
     def of_key(self, key: str) -> str:
         label = self.labels.get(key)
         return label if isinstance(label, str) else key
 
     def of_value(self, key: str, value: Any) -> str:
-        entry = self._entry(key, value)
-        return entry[1] if entry else text_of(value)
+        if entry := self._entry(key, value):
+            return entry[1]
+        if key == "measure" and self.is_styled and isinstance(value, str):
+            return _MEASURES.get(value, value.capitalize())
+        return text_of(value)
 
     def of_pair(self, key: str, value: Any, sign: str = " = ") -> str:
         """A value with its key, unless it needs none."""
@@ -80,8 +86,13 @@ class Labelled(Section):
     def _keys_as_text(cls, labels: Any) -> Any:
         return canonical(labels)
 
+    @property
+    def is_styled(self) -> bool:
+        """Whether it is set out for a journal."""
+        return True
+
     def names(self, keys: Iterable[str] = ()) -> Names:
-        return Names(self.labels, tuple(keys))
+        return Names(self.labels, tuple(keys), self.is_styled)
 
 
 class TableLook(Labelled):

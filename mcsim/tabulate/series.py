@@ -121,6 +121,9 @@ class Selection(Labelled):
                     siblings = tuple(each for each in own if each not in absent) if absent else own
                     yield Series(cell, label, name, keys, draws, siblings, is_disputed)
 
+    def _place_among_outputs(self, name: str) -> int:
+        return next((i for i, own in enumerate(self.outputs) if own in (name, split_output(name)[0])), 0)
+
     def _cells(self, plan: Plan) -> list[CellPlan]:
         pattern = {key: value for key, value in self.where.items() if key in plan.grid}
         return [cell for cell in plan.cells if matches(cell.values, pattern)]
@@ -154,6 +157,9 @@ class Selection(Labelled):
         chosen = {
             label: [name for name in names if is_wanted(label, name)] for label, names in stored.items()
         }
+        if self.is_styled:
+            for names in chosen.values():
+                names.sort(key=self._place_among_outputs)
         if is_whole and not any(chosen.values()):
             raise InputError(f"Say which outputs to use. {suggest('', sorted(known))}", "outputs")
         return chosen

@@ -97,7 +97,7 @@ class Moments(_Comparable):
     )
 
     def description(self) -> str:
-        return "Moments of the draws."
+        return "" if self.is_styled else "Moments of the draws."
 
     def check(self, plan: Plan) -> None:
         super().check(plan)

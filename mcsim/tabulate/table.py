@@ -98,7 +98,7 @@ class TableSpec(Selection, TableLook):
 
     @property
     def is_styled(self) -> bool:
-        """Whether any key of the look is set. The table is then set out for a journal."""
+        """Only if some key of the look is set, so that a released table stays as it was."""
         return bool(self.model_fields_set & {"panels", *TableLook.model_fields})
 
     def nominal(self, row: Row) -> float | None:

@@ -21,7 +21,7 @@ _SINGLE = (float, int, str, np.generic)
 def named_outputs(result: Any, is_block: bool = False) -> Outputs:
     """A new dict with copies of any arrays, since a function may fill the same ones in its next call."""
     if not hasattr(result, "items"):
-        is_bare = isinstance(result, numbers.Number | np.ndarray | np.generic)
+        is_bare = isinstance(result, numbers.Number | str | list | np.ndarray | np.generic)
         result = {"statistic": result} if is_bare else _numbers_of(result)
     outputs: Outputs = {}
     for name, value in result.items():
