@@ -1,10 +1,12 @@
 """How the lines of a study's figures are told apart, in colour and in grey, and their legend."""
 
+import math
 import re
 from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.text import Text
 
 from mcsim.report.figures import COLOURS
@@ -20,7 +22,7 @@ _DASHES = (
     (0, (7, 1.5, 3, 1.5)),
 )
 _MARKERS = "os^Dv<>pPXh"
-_MAX_LEGEND_COLUMNS = 5
+_MAX_LEGEND_COLUMNS, _LEGEND_SHARE, _LEGEND_SIZES = 5, 0.4, (10, 9, 8, 7, 6, 5, 4, 3)
 # A formula, or any one character but a space.
 _WORD = re.compile(r"(?:(?<!\\)\$(?:\\.|[^\\$])+\$|\S)+")
 
@@ -60,15 +62,28 @@ def fit_text(text: Text, width: float) -> None:
 
 
 def add_legend(figure: Figure, handles: list[Artist], labels: list[str], may_grow: bool) -> None:
-    """Below the panels, in as many columns as fit across the figure."""
+    """Below the panels. The figure grows to hold it, unless the size is the user's: then the type gives way."""
+    for size in _LEGEND_SIZES:
+        legend = _legend(figure, handles, labels, size)
+        height = legend.get_window_extent().height
+        if may_grow or height <= _LEGEND_SHARE * figure.bbox.height or size == _LEGEND_SIZES[-1]:
+            break
+        legend.remove()
+    if may_grow:
+        figure.set_figheight(figure.get_figheight() + height / figure.dpi - 0.3)
+
+
+def _legend(figure: Figure, handles: list[Artist], labels: list[str], size: float) -> Legend:
+    """In as many columns as fit across the figure."""
     room = 0.97 * figure.bbox.width
-    for rows in range(-(-len(labels) // _MAX_LEGEND_COLUMNS), len(labels) + 1):
-        columns = -(-len(labels) // rows)
+    for rows in range(math.ceil(len(labels) / _MAX_LEGEND_COLUMNS), len(labels) + 1):
+        columns = math.ceil(len(labels) / rows)
         legend = figure.legend(
             handles,
             labels,
             loc="outside lower center",
             ncols=columns,
+            fontsize=size,
             frameon=False,
             handlelength=3.2,
             columnspacing=1.2,
@@ -79,20 +94,4 @@ def add_legend(figure: Figure, handles: list[Artist], labels: list[str], may_gro
     beside = legend.get_window_extent().width - max(text.get_window_extent().width for text in legend.texts)
     for text in legend.texts:
         fit_text(text, room - beside)
-    height = legend.get_window_extent().height
-    if may_grow:
-        figure.set_figheight(figure.get_figheight() + height / figure.dpi - 0.3)
-    elif height > 0.45 * figure.bbox.height:
-        # The size is the user's, so the type gives way.
-        size = float(legend.texts[0].get_fontsize()) * 0.45 * figure.bbox.height / height
-        texts = [text.get_text() for text in legend.texts]
-        legend.remove()
-        figure.legend(
-            handles,
-            texts,
-            loc="outside lower center",
-            ncols=columns,
-            frameon=False,
-            handlelength=3.2,
-            fontsize=size,
-        )
+    return legend

@@ -17,23 +17,29 @@ _OBEYED = re.compile(r"(?<!\\)[%#&]|\^\^|\\\\|\\text\s*\{[^}]*[\\_^{]")
 # These need the package amsmath or amssymb, and have a near twin that needs none.
 _WITHOUT_PACKAGES = {r"\text{": r"\textrm{", r"\operatorname{": r"\mathrm{", r"\dfrac": r"\frac"}
 _IN_MARKDOWN = {"<": r"\lt ", ">": r"\gt ", "|": r"\vert ", "](": "]{}("}
+# LaTeX's other names for commands that matplotlib knows.
+_ALIASES = {"le": "leq", "ge": "geq", "textrm": "text", "mbox": "text", "tfrac": "frac"}
 _SIZE = 100
 
 
 def rendered(text: str, words: Callable[[str], str], formula: Callable[[str], str]) -> str:
     """A dollar that has a backslash before it, or no partner, is a word like any other."""
-    pieces = _FORMULA.split(plain(text))
-    return "".join(
-        formula(piece)
-        if i % 2 and _outline(piece) is not None
-        else words((f"${piece}$" if i % 2 else piece).replace(r"\$", "$"))
-        for i, piece in enumerate(pieces)
-    )
+    parts = []
+    for i, piece in enumerate(_FORMULA.split(plain(text))):
+        if i % 2 and _outline(_respelt(piece)) is not None:
+            parts.append(formula(_respelt(piece)))
+        else:
+            parts.append(words((f"${piece}$" if i % 2 else piece).replace(r"\$", "$")))
+    return "".join(parts)
+
+
+def _respelt(formula: str) -> str:
+    return re.sub(r"(?<=\\)[a-zA-Z]+", lambda name: _ALIASES.get(name[0], name[0]), formula)
 
 
 def check_formulas(texts: Iterable[str], key: str) -> None:
     for formula in (found for text in texts for found in _FORMULA.findall(plain(text))):
-        if _outline(formula) is None:
+        if _outline(_respelt(formula)) is None:
             raise InputError(
                 f"${formula}$ cannot be set as mathematics. Use the commands that matplotlib's mathtext knows, "
                 r"and write \$ for a dollar and \% for a percent sign.",

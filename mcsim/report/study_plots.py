@@ -120,7 +120,9 @@ class _Drawing:
 
     def _draw_curve(self, panel: Axes, curve: Curve) -> Artist:
         method, kind = curve.keys.get("method"), self.plot.style
-        position = self.methods.index(method) if method in self.methods and len(self.methods) > 1 else None
+        # Several lines of a lone method could hardly be told apart in its one style.
+        is_by_method = "method" in self.line_keys or not self.variant_keys
+        position = self.methods.index(method) if method in self.methods and is_by_method else None
         variant = self.variants.index(_place(curve, self.variant_keys)) if self.variant_keys else None
         style = line_style(position, variant)
         colour, marked = style["color"], style

@@ -77,7 +77,10 @@ def warp_rate(values: Floats, resampled: Floats, level: float) -> Estimate:
     if not len(values):
         return NOTHING
     null = np.sort(resampled)
-    rejects, is_beyond = values < _critical(null, level), resampled < _critical(null, level)
+    # As for a bootstrap p-value, this rank gives an exact test its level.
+    rank = int(level * (len(null) + 1) + 1e-9)
+    critical = null[rank - 1] if rank else -np.inf
+    rejects, is_beyond = values < critical, resampled <= critical
     return rate(rejects)[0], mean(rejects - _power_slope(values, null, level) * is_beyond)[1]
 
 

@@ -97,8 +97,10 @@ class Rejection(TableSpec):
         return notes
 
     def cautions(self, rows: list[Row]) -> list[str]:
-        coarse = {(row["method"], row["output"], row["level"]): row for row in rows if "_smallest" in row}
-        found = [coarse_warning(*place, row["_smallest"]) for place, row in coarse.items()]
+        coarse = dict.fromkeys(
+            (row["method"], row["output"], row["level"]) for row in rows if "_coarse" in row
+        )
+        found = [coarse_warning(*place) for place in coarse]
         if short := [r for r in rows if "_warp" in r and r["level"] * r["replications"] < _FEWEST_BEYOND]:
             level = min(row["level"] for row in short)
             found.append(
@@ -186,7 +188,7 @@ class Rejection(TableSpec):
         else:
             for level in self.levels:
                 row = series.row(estimates.rate(values <= level * (1 + 1e-7)), level=level)
-                yield row | {"_smallest": values.min()} if is_too_coarse(values, level) else row
+                yield row | {"_coarse": True} if is_too_coarse(values, level) else row
 
     def _beyond(self, series: Series, tail: Tail) -> Iterator[Row]:
         hits = _small_if_rejecting(series.values, tail) < _small_if_rejecting(
@@ -204,7 +206,9 @@ class Rejection(TableSpec):
             share, error = estimates.adjusted_rate(_small_if_rejecting(series.values, tail), null, level)
             # At the null itself the rate is the level by construction.
             row = series.row((share, 0.0 if cell == series.cell else error), level=level)
-            yield row | {"_cells": [series.cell, cell], "_exact": cell == series.cell}
+            row |= {"_cells": [series.cell, cell], "_exact": cell == series.cell}
+            is_coarse = is_pvalue(series.name) and is_too_coarse(null, level)
+            yield row | {"_coarse": True} if is_coarse else row
 
     def _null_cells(self, plan: Plan) -> dict[str, CellPlan]:
         """Each cell's twin under the null."""

@@ -64,7 +64,7 @@ def test_the_semiannual_tail_depends_on_the_period(period, tail, tmp_path):
     }
     results = mcsim.load(mcsim.run(study, out=tmp_path, backend="serial").path)
     draws, sign = results.draws(), 1 if tail == "upper" else -1
-    critical = np.sort(sign * draws["bootstrap_semiannual"])[49]
+    critical = np.sort(sign * draws["bootstrap_semiannual"])[50]
     assert results.table()["estimate"][0] == np.mean(sign * draws["semiannual"] > critical) > 0.6
 
 

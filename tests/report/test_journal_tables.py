@@ -131,6 +131,11 @@ def test_a_faulty_look_is_refused_before_the_run(results_of, table, problem):
         results_of(**table)
 
 
+def test_common_spellings_of_latex_are_understood(results_of):
+    text = results_of(math=True, title=r"$p \le 5\%\textrm{ if } n \ge 50$ costs \$2").render(format="latex")
+    assert r"\caption{$p \leq 5\%\textrm{ if } n \geq 50$ costs \$2}" in text
+
+
 def test_a_misspelt_label_is_warned_of(results_of):
     with pytest.warns(mcsim.McsimWarning, match="'shfit' is no key"):
         results_of(labels={"shfit": "x"})

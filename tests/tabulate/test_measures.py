@@ -159,7 +159,7 @@ def test_a_bootstrap_that_cannot_reject_is_warned_of(draws, level, is_warned, tm
 
 
 def test_a_conservative_test_is_not_taken_for_a_coarse_one(tmp_path, recwarn):
-    methods = {"m": lambda z: {"pvalue": stats.norm.cdf(z[0] / 3)}}
+    methods = {"m": lambda z: {"pvalue": np.ceil(20 * stats.norm.cdf(3 + z[0] / 2)) / 20}}
     design = {
         "seed": 1,
         "replications": 200,
