@@ -1,18 +1,23 @@
 """Every example in the README and the docs runs as written, each page in a folder of its own.
 
 `python` blocks run in order and share their names. In `sh` blocks, the lines that call mcsim run. A block
-with `title="NAME"` is saved under that name. Blocks of any other language are only shown.
+with `title="NAME"` is saved under that name. Blocks of any other language are only shown. A page that saves
+paper.tex has it compiled, where there is LaTeX.
 """
 
 import io
 import re
 import shlex
+import shutil
+import subprocess
 import sys
 import textwrap
 import types
 from pathlib import Path
 
 import pytest
+
+from scripts import notebook
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -68,6 +73,15 @@ def scratch_folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run(page, cli, monkeypatch):
     run_page(page, cli, monkeypatch)
+    if Path("paper.tex").exists() and shutil.which("pdflatex"):
+        subprocess.run(["pdflatex", "-halt-on-error", "paper"], check=True, capture_output=True, timeout=120)
+        assert "Overfull" not in Path("paper.log").read_text(errors="replace")
+
+
+def test_the_notebook_is_its_page():
+    assert notebook.NOTEBOOK.read_text(encoding="utf-8") == notebook.notebook(), (
+        "Run python -m scripts.notebook."
+    )
 
 
 @pytest.mark.parametrize(
