@@ -150,6 +150,8 @@ def _check_names(group: str, names: list[str]) -> None:
 def _sections_copied(content: dict[str, Any]) -> dict[str, Any]:
     """A copy in which a bare function or name stands as a section with only a kind, and a fit as its numbers."""
     content = {k: v if k in ("dgp", "methods") else copy.deepcopy(v) for k, v in content.items()}
+    if "tables" in content:
+        content["tables"] = _series_as_dicts(content["tables"])
 
     def section(value: Any) -> Any:
         return dict(value) if isinstance(value, dict) else {"kind": value}
@@ -161,6 +163,13 @@ def _sections_copied(content: dict[str, Any]) -> dict[str, Any]:
     if isinstance(content.get("methods"), dict):
         content["methods"] = {label: section(value) for label, value in content["methods"].items()}
     return content
+
+
+def _series_as_dicts(value: Any) -> Any:
+    """So that a Series of true values is matched by its labels."""
+    if isinstance(value, dict) or (hasattr(value, "items") and getattr(value, "ndim", 0) == 1):
+        return {str(key): _series_as_dicts(item) for key, item in value.items()}
+    return value
 
 
 def _sections(content: dict[str, Any], loader: Loader) -> tuple[_Section, dict[str, _Section]]:

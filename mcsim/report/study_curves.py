@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from mcsim.core.arrays import Floats
+from mcsim.core.errors import InputError
 from mcsim.engine.grid import matches
 from mcsim.engine.storage.store import Store
 from mcsim.report.study_specs import QQ, Density, Discrepancy, FigureSpec, Histogram, Power, SurfacePlot
@@ -17,8 +18,8 @@ from mcsim.tabulate.series import Series, is_pvalue
 from mcsim.tabulate.surface_fit import SurfaceSpec
 from mcsim.tabulate.table import Row, Table
 
-# Unless xlim is set, a density or histogram leaves out this share of the draws at each end.
-_TAIL = 0.002
+# A share of the draws, and a number of interquartile ranges.
+_TAIL, _REACH = 0.002, 5
 _GRID, _BINS, _FINE_BINS = 300, 40, 4000
 
 
@@ -55,6 +56,7 @@ class Plot:
     panels: list[str] = field(default_factory=list)
     ticks: list[str] = field(default_factory=list)
     shares_y: bool = True
+    is_log: bool = False
 
 
 def plot_of(spec: FigureSpec, store: Store, tables: dict[str, Table]) -> Plot:
@@ -80,6 +82,10 @@ def _estimates(spec: Power, table: Table) -> Plot:
     rows = [row for row in _chosen(spec, table.rows) if row.get(spec.x) is not None]
     values = [value for (value,) in in_order([(row[spec.x],) for row in rows])]
     is_numeric = all(type(value) in (int, float) for value in values)
+    if (is_log := spec.xscale == "log") and not (is_numeric and all(value > 0 for value in values)):
+        raise InputError(
+            f"A log scale needs positive numbers, and {spec.x} has other values. Remove it.", "xscale"
+        )
     groups = defaultdict(list)
     for row in rows:
         place = row[spec.x] if is_numeric else values.index(row[spec.x])
@@ -98,7 +104,15 @@ def _estimates(spec: Power, table: Table) -> Plot:
     panels = ["measure"] if len(measures) > 1 else []
     ticks = [] if is_numeric else [names.of_value(spec.x, value) for value in values]
     return Plot(
-        curves, kind.title or table.name, names.of_key(spec.x), y_name, "points", panels, ticks, not panels
+        curves,
+        kind.title or table.name,
+        names.of_key(spec.x),
+        y_name,
+        "points",
+        panels,
+        ticks,
+        not panels,
+        is_log,
     )
 
 
@@ -135,7 +149,16 @@ def _surfaces(spec: SurfacePlot, table: Table, store: Store) -> Plot:
         )
     title = f"{kind.title or table.name}: simulated points, fitted surface and limit"
     panels = [] if spec.panels else [key for key in keys if key not in ("level", "method")]
-    return Plot(curves, title, names.of_key(kind.size), "Critical value", "surface", panels, shares_y=False)
+    return Plot(
+        curves,
+        title,
+        names.of_key(kind.size),
+        "Critical value",
+        "surface",
+        panels,
+        shares_y=False,
+        is_log=True,
+    )
 
 
 def _discrepancies(spec: Discrepancy, store: Store) -> Plot:
@@ -182,7 +205,7 @@ def _densities(spec: Density | Histogram, store: Store) -> Plot:
         place, values = tuple(series.keys.get(key) for key in keys), _finite(series)
         if len(values):
             is_whole = not (values % 1).any()
-            ranges[place] += np.quantile(values, [0, 1] if is_whole else [_TAIL, 1 - _TAIL]).tolist()
+            ranges[place] += [values.min(), values.max()] if is_whole else _bulk(values)
             has_fractions |= set() if is_whole else {place}
     curves = []
     for series in spec.series(store):
@@ -198,6 +221,13 @@ def _densities(spec: Density | Histogram, store: Store) -> Plot:
     style: Any = "line" if isinstance(spec, Density) else "steps"
     x_name = outputs if len({curve.keys["output"] for curve in curves}) == 1 else "Value"
     return Plot(curves, f"Distribution of {outputs}", x_name, "Density", style, ["output"], shares_y=False)
+
+
+def _bulk(values: Floats) -> list[float]:
+    """Unless xlim is set, a density or histogram leaves the outermost draws out of view, and heavy tails."""
+    low, first, third, high = np.quantile(values, [_TAIL, 0.25, 0.75, 1 - _TAIL])
+    reach = _REACH * (third - first) or np.inf
+    return [max(low, first - reach), min(high, third + reach)]
 
 
 def _finite(series: Series) -> Floats:

@@ -157,7 +157,7 @@ class _Drawing:
                 panel.set_xticks(range(len(plot.ticks)), list(map(self._text, plot.ticks)))
                 for label in panel.get_xticklabels():
                     fit_text(label, 0.8 * figure.bbox.width / columns / min(len(plot.ticks), 6))
-            elif plot.style == "surface":
+            elif plot.is_log:
                 panel.set_xscale("log")
                 panel.xaxis.set_minor_locator(ticker.NullLocator())
                 shown = places[:: math.ceil(len(places) / (10 if columns == 1 else 5))]

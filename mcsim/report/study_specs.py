@@ -59,6 +59,7 @@ class Power(OfTable):
     """A table's estimates against a key or an element of an output, with bands of two standard errors."""
 
     x: str = Field(description="the key along the horizontal axis")
+    xscale: Literal["linear", "log"] = Field("linear", description="how its values are spaced")
 
     def check_keys(self, keys: list[str]) -> None:
         super().check_keys(keys)

@@ -52,10 +52,8 @@ def _errors(table: Table, error_text: Callable[[Row], str]) -> str:
         return f"Monte Carlo standard errors are in {marks}." if table.spec.show_se else ""
     # Measures have scales of their own, so each has its own largest error.
     largest = {row.get("measure"): row for row in sorted(_with_errors(table), key=lambda row: row["mc_se"])}
-    names = table.spec.names(table.keys)
     texts = [
-        error_text(largest[measure])
-        + (f" ({names.of_value('measure', measure)})" if len(largest) > 1 else "")
+        error_text(largest[measure]) + (f" ({_measure_name(table, measure)})" if len(largest) > 1 else "")
         for measure in dict.fromkeys(row.get("measure") for row in _with_errors(table))
     ]
     return f"The largest Monte Carlo standard error is {', '.join(texts)}." if texts else ""
@@ -78,12 +76,24 @@ def _constants(table: Table) -> str:
     names = table.spec.names(table.keys)
     # What the code calls a method or an output means nothing to a reader.
     shown = {k: v for k, v in fixed.items() if k not in ("method", "output") or names.is_labelled(k, v)}
-    measures = {row.get("measure") for row in table.rows}
-    if len(measures) == 1 and "measure" not in table.placed():
-        shown = {"measure": measures.pop()} | shown
     subject = names.of_place({key: value for key, value in shown.items() if key in SELF_NAMED})
     design = names.of_place({key: value for key, value in shown.items() if key not in SELF_NAMED})
-    return " ".join([*([f"{subject}."] if subject else []), *([f"Throughout, {design}."] if design else [])])
+    return " ".join(filter(None, [_subject(table, subject), design and f"Throughout, {design}."]))
+
+
+def _subject(table: Table, subject: str) -> str:
+    """With the measure, if there is only one and no heading names it."""
+    measures = {row.get("measure") for row in table.rows}
+    if len(measures) > 1 or None in measures or "measure" in table.placed():
+        return subject and f"Figures are for {subject}."
+    return f"Figures are the {_measure_name(table, *measures)}{subject and ' of '}{subject}."
+
+
+def _measure_name(table: Table, measure: str | None) -> str:
+    """As it is written within a sentence."""
+    names = table.spec.names(table.keys)
+    name = names.of_value("measure", measure)
+    return name if name.isupper() or names.is_labelled("measure", measure) else name.lower()
 
 
 def _comparison(table: Table) -> str:

@@ -116,7 +116,7 @@ def _stub_heading(names: Names, key: str) -> str:
 def _headings(names: Names, across: list[str], columns: list[Place]) -> list[list[str]]:
     """The rows over the figures. A journal names the last key once, over its values, if they are many."""
     if not across:
-        return [[names.of_key("estimate")]]
+        return [[names.entries().get("estimate", "Estimate" if names.is_styled else "estimate")]]
     rows = [[_heading(names, key, column[i]) for column in columns] for i, key in enumerate(across)]
     key, values = across[-1], [column[-1] for column in columns]
     is_repeated = all(text.startswith(f"{names.of_key(key)} = ") for text in rows[-1])

@@ -21,8 +21,8 @@ def summarise(
     for keys, group in frame.groupby(by, sort=False, dropna=False) if by else [((), frame)]:
         sound = group[group["status"] == "ok"].reset_index(drop=True)
         counts = {"replications": sound["replication"].nunique(), "failed": len(group) - len(sound)}
-        found = _figures(function(sound.copy())) if len(sound) else {_ONLY: np.nan}
-        again = [_figures(function(each)) for each in _resamples(sound, draws, rng)]
+        found = _applied(function, sound.copy()) if len(sound) else {_ONLY: np.nan}
+        again = [_applied(function, each) for each in _resamples(sound, draws, rng)]
         for name, value in found.items():
             values = np.array([each.get(name, np.nan) for each in again])
             undefined += bool(np.isfinite(value) and not np.isfinite(values).all())
@@ -51,7 +51,14 @@ def _resamples(frame: pd.DataFrame, draws: int, rng: np.random.Generator) -> Ite
         yield frame.take(rows).reset_index(drop=True).assign(replication=renumbered)
 
 
-def _figures(result: Any) -> dict[Any, float]:
+def _applied(function: Summary, frame: pd.DataFrame) -> dict[Any, float]:
+    try:
+        result = function(frame)
+    except Exception as error:
+        error.add_note(
+            f"A summary gets a DataFrame of draws, with the columns {', '.join(frame.columns[:20])}."
+        )
+        raise
     try:
         if hasattr(result, "items"):
             return {name: float(value) for name, value in result.items()}

@@ -39,7 +39,8 @@ class Names:
 
     def of_pair(self, key: str, value: Any, sign: str = " = ") -> str:
         """A value with its key, unless it needs none."""
-        if value is None or key in SELF_NAMED or self.is_labelled(key, value):
+        is_counted_text = key == "value" == self.of_key(key) and isinstance(value, str)
+        if value is None or key in SELF_NAMED or is_counted_text or self.is_labelled(key, value):
             return self.of_value(key, value)
         return f"{self.of_key(key)}{sign}{text_of(value)}" if self.of_key(key) else text_of(value)
 

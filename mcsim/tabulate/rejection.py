@@ -66,6 +66,14 @@ class Rejection(TableSpec):
             raise InputError(
                 "A critical value belongs to one level. Give one, or make more tables.", "levels"
             )
+        if not (self.bootstrap or self.outputs or self.null) and self.critical_value is None:
+            for label in self.methods or plan.methods:
+                if not plan.methods[label].is_function and plan.methods[label].parameters.get("warp"):
+                    raise InputError(
+                        f"Method {label!r} runs at warp speed, so it has no bootstrap p-value. Name its draw, as "
+                        f'in bootstrap = "{RESAMPLED}statistic", or else the outputs to use.',
+                        "bootstrap",
+                    )
         check_known(self.null, plan.grid, "{} is not a key of the grid.", "null")
         if self.null:
             self._null_cells(plan)

@@ -9,14 +9,14 @@ from pydantic import Field
 
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError, check_known, suggest
-from mcsim.engine.plan import Plan
+from mcsim.engine.plan import CellPlan, Plan
 from mcsim.engine.storage.store import Store
 from mcsim.tabulate import estimates, measures
 from mcsim.tabulate.measures import NEED_TRUTH, Measure
 from mcsim.tabulate.published import Printed
 from mcsim.tabulate.series import OneOrMore, Probability, Series, either, split_output
 from mcsim.tabulate.table import Row, TableSpec, pooled_variance
-from mcsim.tabulate.truth import Truth, own_truth, true_value, true_values
+from mcsim.tabulate.truth import Truth, entry_for, names_of, own_truth, true_value, true_values
 
 # A ratio's error means little if its denominator is within this many standard errors of zero.
 _NEAR_ZERO = 3
@@ -66,6 +66,15 @@ class _Comparable(TableSpec):
             for measure in dict.fromkeys(row["measure"] for row in rows if row.get("_near_zero"))
         ]
 
+    def _cells(self, plan: Plan) -> list[CellPlan]:
+        """Without those that the baseline is kept out of."""
+        cells = super()._cells(plan)
+        return (
+            [cell for cell in cells if self.relative_to in cell.methods]
+            if self.relative_to in plan.methods
+            else cells
+        )
+
     def _baseline(self, store: Store, series: Series, name: str) -> Floats:
         """The baseline's draws of an output in the replications of `series`."""
         if store.outputs[self.relative_to] and name not in store.names(self.relative_to, text=False):
@@ -91,7 +100,7 @@ class Moments(_Comparable):
     """Mean and standard deviation; bias and RMSE too where the true value is known; or other `measures`."""
 
     measures: OneOrMore[Measure] = either("measure", "measures", [])
-    truth: Truth | dict[str, Truth] | None = Field(
+    truth: Truth | None = Field(
         None,
         description="a number, a parameter of the generator or a list by element; or one for each output",
     )
@@ -101,12 +110,12 @@ class Moments(_Comparable):
 
     def check(self, plan: Plan) -> None:
         super().check(plan)
-        true_values(list(self.truth.values()) if isinstance(self.truth, dict) else self.truth, plan.cells[0])
+        true_values(self.truth, plan.cells[0])
 
     def estimates(self, store: Store) -> tuple[list[Row], dict[str, bytes]]:
         outputs = [name for names in store.outputs.values() for name in names]
         if isinstance(self.truth, dict) and all(store.outputs.values()):
-            known = dict.fromkeys([*outputs, *(split_output(name)[0] for name in outputs)])
+            known = dict.fromkeys(each for name in outputs for each in names_of(name))
             check_known(self.truth, known, "No method has an output {}.", "truth")
         shared = {split_output(name)[0] for name in store.outputs.get(self.relative_to) or outputs}
         chosen = self.series(store, lambda output: output in shared)
@@ -116,9 +125,7 @@ class Moments(_Comparable):
         return None if row["measure"] in ("mean", "median") else -abs(row["estimate"])
 
     def _rows(self, series: Series, store: Store) -> Iterator[Row]:
-        named = self.truth
-        if isinstance(named, dict):
-            named = named.get(series.name, named.get(series.keys["output"]))
+        named = entry_for(self.truth, series)
         truth = own_truth(series) if named is None else true_value(named, series)
         baseline = self._baseline(store, series, series.name) if self.relative_to else None
         for measure in self.measures or self._usual_measures(truth is not None):
@@ -148,6 +155,8 @@ class Coverage(_Comparable):
     confidence: Probability = Field(0.95, description="the coverage that is aimed at, for `bold`")
 
     def description(self) -> str:
+        if self.is_styled and len(set(self.measures)) == 1:
+            return ""
         return "How often the interval covers the true value, and its mean length."
 
     def check(self, plan: Plan) -> None:

@@ -8,12 +8,15 @@ from mcsim.core.errors import InputError, suggest
 from mcsim.engine.plan import ESTIMATE, CellPlan
 from mcsim.tabulate.series import Series, split_output
 
-# A number, a parameter of the generator, or a list of them with an entry for each element.
-Truth = float | str | list[float | str] | list[list[float | str]]
+# A number or a parameter of the generator; a list of those by element; or a table of them by output or element.
+_Listed = float | str | list[float | str] | list[list[float | str]]
+Truth = _Listed | dict[str, _Listed | dict[str, float | str]]
 
 
 def true_values(truth: Any, cell: CellPlan) -> Any:
     """With each parameter's name replaced by its value."""
+    if isinstance(truth, dict):
+        return {name: true_values(each, cell) for name, each in truth.items()}
     if isinstance(truth, list):
         return [true_values(each, cell) for each in truth]
     if isinstance(truth, str) and truth not in cell.truth:
@@ -21,7 +24,21 @@ def true_values(truth: Any, cell: CellPlan) -> Any:
     return cell.truth[truth] if isinstance(truth, str) else truth
 
 
-def true_value(truth: Truth, series: Series) -> float:
+def names_of(name: str) -> list[str]:
+    """What a table of true values may call irf[h=3]: that, irf, or 3."""
+    output, keys = split_output(name)
+    return [name, output, ",".join(map(str, keys.values()))] if keys else [name]
+
+
+def entry_for(truth: Truth | None, series: Series) -> Truth | None:
+    while isinstance(truth, dict):
+        truth = next((truth[name] for name in names_of(series.name) if name in truth), None)  # type: ignore[assignment]
+    return truth
+
+
+def true_value(given: Truth, series: Series) -> float:
+    if (truth := entry_for(given, series)) is None:
+        raise InputError(f"It has no entry for {series.name!r}. Add one.", "truth")
     values = true_values(truth, series.cell)
     if not isinstance(values, list):
         return float(values)
@@ -35,7 +52,7 @@ def true_value(truth: Truth, series: Series) -> float:
     if series.is_order_disputed:
         raise InputError(
             f"The methods label or order the elements of {output!r} differently, so a list is ambiguous. Give "
-            f'each by its name, as in truth = {{ "{series.name}" = 1 }}.',
+            f'each by its name, as in truth = {{ "{names_of(series.name)[-1]}" = 1 }}.',
             "truth",
         )
     return flat[series.siblings.index(series.name)]

@@ -49,6 +49,18 @@ def test_elements_become_a_column_and_take_their_truth_from_a_list(form, keys, t
     assert np.abs(means - [1, 2, 3]).max() < 4 / np.sqrt(40)
 
 
+@pytest.mark.parametrize("kind", ["moments", "coverage"])
+def test_a_series_of_true_values_is_matched_by_its_labels(kind, tmp_path):
+    def interval(sample):
+        return {"lower": pd.Series([0, 10], ["a", "b"]), "upper": pd.Series([2, 12], ["a", "b"])}
+
+    keys = {"measure": "bias", "output": "upper"} if kind == "moments" else {"measure": "coverage"}
+    table = run(
+        tmp_path, {"m": interval}, {"kind": kind, "truth": pd.Series({"b": 11, "a": 1})} | keys
+    ).table()
+    assert list(table["estimate"]) == [1, 1]
+
+
 def test_a_block_and_a_reused_buffer_give_the_same_elements(tmp_path):
     buffer = np.empty(3)
 

@@ -80,3 +80,14 @@ def test_what_one_draw_cannot_give_is_refused(dgp, method, tmp_path):
     study = {"seed": 1, "replications": 1, "dgp": dgp, "methods": {"m": method | {"warp": True}}}
     with pytest.raises(mcsim.InputError, match=r"methods\.m\.warp"):
         mcsim.run(study, out=tmp_path)
+
+
+def test_a_table_that_would_show_the_asymptotic_test_instead_is_refused(tmp_path):
+    study = {
+        "seed": 1,
+        "replications": 1,
+        "dgp": PAIR,
+        "methods": {"m": {"kind": "unit_root_test", "warp": True}},
+    }
+    with pytest.raises(mcsim.InputError, match="runs at warp speed"):
+        mcsim.run(study | {"tables": {"t": {"kind": "rejection"}}}, out=tmp_path)

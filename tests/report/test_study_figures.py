@@ -19,6 +19,7 @@ FIGURES = {
         "xlabel": "Distance",
         "ylim": [0, 0.5],
     },
+    "log": {"kind": "estimate", "table": "power", "x": "n", "xscale": "log", "method": "z"},
     "words": {"kind": "estimate", "table": "power", "x": "method", "where": {"n": 10}},
     "elements": {"kind": "estimate", "table": "vector", "x": "element", "where": {"n": 10, "shift": 0}},
     "density": {"kind": "density", "output": "z", "where": {"n": 10, "shift": 0}},
@@ -109,6 +110,12 @@ def test_a_long_legend_fits_a_figure_of_the_users_size(results):
     assert 0 <= box.x0 < box.x1 <= figure.bbox.x1
     assert 0 <= box.y0 < box.y1 <= panel.get_tightbbox().y0
     assert (*figure.get_size_inches(), panel.get_xlabel(), panel.get_ylim()) == (3, 3, "Distance", (0, 0.5))
+
+
+def test_a_lone_methods_lines_differ_and_a_log_axis_has_the_simulated_values(results):
+    panel = results.figure("log").axes[0]
+    assert len({str(style_of(line)) for line in curves_of(panel)}) == 3
+    assert (panel.get_xscale(), list(panel.get_xticks())) == ("log", [10, 20, 40])
 
 
 def test_the_axis_may_be_text_or_an_element(results):

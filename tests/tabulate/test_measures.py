@@ -136,6 +136,15 @@ def test_a_ratio_uses_only_the_replications_in_which_both_succeeded(tmp_path):
     assert table["failed"][0] == table["failed"][1] > 10
 
 
+def test_cells_without_the_baseline_are_left_out(tmp_path):
+    methods = {"first": {"kind": first, "only": {"copy": 1}}, "second": second}
+    tables = {"t": study()["tables"]["ratio"]}
+    table = mcsim.run(
+        study(2) | {"methods": methods, "tables": tables}, out=tmp_path, backend="serial"
+    ).table()
+    assert (set(table["copy"]), table["failed"].sum()) == ({1}, 0)
+
+
 def test_a_ratio_to_a_bias_of_zero_is_warned_of(tmp_path):
     tables = {
         "t": {"kind": "moments", "output": "estimate_", "measure": "bias", "truth": 1, "relative_to": "first"}
