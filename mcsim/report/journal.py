@@ -18,8 +18,8 @@ _WHOLE_PART = re.compile(r"(?:\[\d+\] )?\D*[\d,]*")
 _LINE, _GAP = 76, 2.4
 _STYLE = (
     ".journal td, .journal thead th { text-align: center; white-space: pre; font-variant-numeric: tabular-nums }"
-    ".journal tbody ::before { content: attr(data-left); visibility: hidden }"
-    ".journal tbody ::after { content: attr(data-right); visibility: hidden }"
+    ".journal [data-left]::before { content: attr(data-left); visibility: hidden }"
+    ".journal [data-right]::after { content: attr(data-right); visibility: hidden }"
     '.journal thead th:not([colspan="1"]) { border: 0; '
     "background: linear-gradient(#999, #999) bottom / calc(100% - 1em) 1px no-repeat }"
     # A bold face has wider digits, which would move the point.
