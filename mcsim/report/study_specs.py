@@ -134,7 +134,7 @@ def _spec(plan: Plan, section: dict[str, Any]) -> FigureSpec:
 
 
 def _has_curves(spec: Any) -> bool:
-    return isinstance(spec, SurfaceSpec) and bool(spec.powers)
+    return type(spec) is SurfaceSpec and bool(spec.powers)
 
 
 def default_figures(store: Store, tables: list[Table]) -> dict[str, FigureSpec]:
