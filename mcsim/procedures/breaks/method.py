@@ -8,7 +8,7 @@ from pydantic import Field
 
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
-from mcsim.core.plugin import WARNED, Design, Method, Outputs
+from mcsim.core.plugin import RESAMPLED, WARNED, Design, Method, Outputs
 from mcsim.core.status import singular_where_nan
 from mcsim.dgp.vecm_terms import variable_names
 from mcsim.procedures.breaks import cointegration
@@ -19,13 +19,13 @@ from mcsim.procedures.breaks.premises import caveats
 from mcsim.procedures.breaks.ratios import sup_ratios
 from mcsim.procedures.breaks.search import best_partitions
 from mcsim.procedures.breaks.statistics import plain_model
-from mcsim.procedures.common.method import CheckedMethod, takes
+from mcsim.procedures.common.method import BootstrapMethod, takes
 from mcsim.procedures.common.options import TRIM
 from mcsim.procedures.common.premises import any_raised
 
 
 @takes(BreakOptions)
-class BreakTestMethod(CheckedMethod):
+class BreakTestMethod(BootstrapMethod):
     """The tests of `break_test`, of the first column on any others. Outputs: udmax and its pvalue; supf and
     supf_pvalue, for one break; n_breaks. Where the generator's `break_at` is a list, also covered: the share of its
     dates that lie in an interval."""
@@ -34,43 +34,32 @@ class BreakTestMethod(CheckedMethod):
 
     alone: bool = Field(False, description="test the mean of the first column, whatever others there are")
 
-    @property
-    def is_random(self) -> bool:
-        return self.options.draws > 0
-
     def check(self, design: Design) -> None:
         BreakModel.of(design.n, 0 if self.alone else design.columns - 1, self.options)
 
     def apply(self, samples: Floats, design: Design, rng: Any) -> Outputs:
         samples, dates = samples[:, :, :1] if self.alone else samples, true_dates(design)
-        model, names = (
-            BreakModel.of(design.n, samples.shape[2] - 1, self.options),
-            variable_names(samples.shape[2]),
-        )
-        wanted = ["udmax", "pvalue", "supf", "supf_pvalue", "n_breaks", *(["covered"] if dates else [])]
-        outputs, warned = (
-            {name: np.full(len(samples), np.nan) for name in wanted},
-            np.zeros(len(samples), bool),
-        )
+        model = BreakModel.of(design.n, samples.shape[2] - 1, self.options)
+        if self.warp:
+            wanted = ["udmax", "supf", RESAMPLED + "udmax", RESAMPLED + "supf"]
+        else:
+            wanted = ["udmax", "supf", "pvalue", "supf_pvalue", "n_breaks", *(["covered"] if dates else [])]
+        figures, warned = np.full((len(wanted), len(samples)), np.nan), np.zeros(len(samples), bool)
         for s, sample in enumerate(samples):
             analysis = BreakAnalysis(sample, model, self.options, rng)
-            if not analysis.is_regular:
-                continue
-            outputs["udmax"][s], outputs["pvalue"][s] = analysis.udmax.statistic, analysis.udmax.pvalue
-            outputs["supf"][s], outputs["supf_pvalue"][s] = (
-                analysis.supf(1).statistic,
-                analysis.supf(1).pvalue,
-            )
-            outputs["n_breaks"][s] = analysis.n_breaks
-            if dates:
-                outputs["covered"][s] = share_covered(dates, analysis)
-            if self.warned:
-                warned[s] = any_raised(caveats(analysis, names))[0]
-        return (
-            outputs
-            | {"status": singular_where_nan(outputs["udmax"])}
-            | ({WARNED: warned} if self.warned else {})
-        )
+            if analysis.is_regular:
+                figures[:, s] = self._figures(analysis, dates)
+                warned[s] = self.warned and any_raised(caveats(analysis, variable_names(sample.shape[1])))[0]
+        outputs = dict(zip(wanted, figures, strict=True)) | {"status": singular_where_nan(figures[0])}
+        return outputs | ({WARNED: warned} if self.warned else {})
+
+    def _figures(self, analysis: BreakAnalysis, dates: list[float]) -> list[float]:
+        tests = analysis.udmax, analysis.supf(1)
+        statistics = [test.statistic for test in tests]
+        if self.warp:
+            return [*statistics, *(test.null.draws[0] for test in tests)]
+        covered = [share_covered(dates, analysis)] if dates else []
+        return [*statistics, *(test.pvalue for test in tests), analysis.n_breaks, *covered]
 
 
 def true_dates(design: Design) -> list[float]:

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.core.arrays import Floats
-from mcsim.core.plugin import Design, Method, Outputs
+from mcsim.core.plugin import RESAMPLED, Design, Method, Outputs
 from mcsim.core.pvalues import bootstrap_pvalue
 from mcsim.core.status import singular_where_nan
 from mcsim.dgp.vecm_terms import variable_names
@@ -15,22 +15,18 @@ from mcsim.procedures.cointegration import compute
 from mcsim.procedures.cointegration.null_kernels import lowest_statistics
 from mcsim.procedures.cointegration.options import CointegrationOptions, ResidualKeys, Shift
 from mcsim.procedures.cointegration.statistics import output_keys, shortfall
-from mcsim.procedures.common.method import CheckedMethod, count_regressors, takes
+from mcsim.procedures.common.method import BootstrapMethod, count_regressors, takes
 from mcsim.procedures.unit_root.statistics import TRIMS
 from mcsim.regression.choices import TERMS, Polynomial
 from mcsim.regression.trimming import trimmed_rows
 
 
 @takes(CointegrationOptions)
-class Cointegration(CheckedMethod):
+class Cointegration(BootstrapMethod):
     """The tests of `cointegration_test`, of the first column on the others. Outputs: adf, zt and za, each with
     NAME_pvalue and, given draws, NAME_bootstrap_pvalue; lags; bandwidth; any break_date and second_break_date."""
 
     tails: ClassVar = dict.fromkeys(compute.TESTS, "lower")
-
-    @property
-    def is_random(self) -> bool:
-        return self.options.draws > 0
 
     def check(self, design: Design) -> None:
         compute.check(design.n, count_regressors(design), self.options)
@@ -40,7 +36,11 @@ class Cointegration(CheckedMethod):
         pvalues, resampled = compute.pvalues_of(found, samples.shape, options), None
         is_regular = ~np.isnan(found.statistics).any(axis=1)
         by_test = {"": found.statistics, "_pvalue": pvalues}
-        if options.draws:
+        once = np.full_like(pvalues, np.nan)
+        if self.warp:
+            for s in np.flatnonzero(is_regular):
+                once[s] = next(iter(compute.bootstrap_statistics(samples[s], options, rng)), np.nan)
+        elif options.draws:
             resampled = by_test["_bootstrap_pvalue"] = np.full_like(pvalues, np.nan)
             for s in np.flatnonzero(is_regular):
                 draws = compute.bootstrap_statistics(samples[s], options, rng)
@@ -50,6 +50,8 @@ class Cointegration(CheckedMethod):
             for suffix, values in by_test.items()
             for j, name in enumerate(compute.TESTS)
         }
+        if self.warp:
+            outputs |= {RESAMPLED + name: once[:, j] for j, name in enumerate(compute.TESTS)}
         outputs |= {"lags": found.lags, "bandwidth": found.bandwidths}
         outputs |= dict(zip(("break_date", "second_break_date"), found.dates[:, 0].T, strict=False))
         outputs["status"] = singular_where_nan(found.statistics.sum(axis=1))

@@ -43,7 +43,9 @@ class SystemMethod(ProcedureMethod):
             return seasonal_regressors(names, design.n, options.lags, options.deterministic, options.seasonal)  # type: ignore[arg-type]
         seasons = [f"season{s + 1}" for s in range(options.seasonal)]
         breaks = self.term_breaks(design.n)
-        return vecm_regressors(names, design.n, options.lags, options.deterministic, seasons, design.exog, breaks=breaks)
+        return vecm_regressors(
+            names, design.n, options.lags, options.deterministic, seasons, design.exog, breaks=breaks
+        )
 
     def term_breaks(self, n: int) -> list[int]:
         """The rows of a sample at which the deterministic terms change."""
