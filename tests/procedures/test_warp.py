@@ -18,6 +18,8 @@ CASES = {
     "rank": (VECM, {"rank": 1}, "max_eigen", "max_eigen_bootstrap_pvalue", 1),
     "unit_root_test": (PAIR, {}, "statistic", "bootstrap_pvalue", -1),
     "stationarity": (PAIR, {}, "statistic", "bootstrap_pvalue", 1),
+    "cointegration": (PAIR | {"ar_y": 1}, {"n_breaks": 1}, "zt", "zt_bootstrap_pvalue", -1),
+    "break_test": (PAIR, {"max_breaks": 1}, "udmax", "pvalue", 1),
     "seasonal_root": (PAIR, {}, "zero", "zero_bootstrap_pvalue", -1),
 }
 
