@@ -76,6 +76,28 @@ def test_pvalues_are_uniform_at_dates_and_sizes_that_were_not_tabulated(case, br
         assert np.all(np.abs(rates - levels) < 4 * np.sqrt(levels * (1 - levels) / count))
 
 
+def limit_of_the_trace(rng, trends, shares, case, steps=2000):
+    """One draw of the limit's functional of Brownian motion, in NumPy alone."""
+    shocks, time = rng.standard_normal((steps, trends)), np.arange(steps) / steps
+    regimes = np.eye(len(shares))[np.searchsorted(np.cumsum(shares)[:-1], time, side="right")]
+    terms = regimes * time[:, np.newaxis] if case == "restricted_trend" else regimes
+    levels = np.hstack([(shocks.cumsum(axis=0) - shocks) / np.sqrt(steps), terms])
+    if case == "restricted_trend":
+        levels -= regimes @ (regimes.T @ levels / regimes.sum(axis=0)[:, np.newaxis])
+    scores = levels.T @ shocks
+    return np.trace(scores.T @ np.linalg.solve(levels.T @ levels, scores))
+
+
+def test_an_independent_simulation_of_the_limit_sides_with_our_table():
+    rng, count = generator(1), 3000
+    drawn = np.array([limit_of_the_trace(rng, 8, [0.05, 0.95], CASES[0]) for _ in range(count)])
+    ours = mcsim.critical_value("trace", 0.05, trends=8, deterministic=CASES[0], break_fractions=[0.05])
+    error = np.sqrt(0.05 * 0.95 / count)
+    # Johansen, Mosconi and Nielsen's approximation gives 181.24.
+    assert np.mean(drawn > ours) == pytest.approx(0.05, abs=4 * error)
+    assert np.mean(drawn > 181.24) > 0.05 + 2 * error
+
+
 def test_the_order_of_the_regimes_does_not_matter_and_more_breaks_are_simulated(cli):
     keys = {"trends": 2, "deterministic": "restricted_trend"}
     two = mcsim.critical_value("trace", 0.05, **keys, break_fractions=[0.2, 0.5])
