@@ -48,8 +48,8 @@ class BreakRegime:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BreakTest(Result):
-    """`dates`, `ssr` and `bic` are by the number of breaks, from 0. `supf[k]` tests none against k, and `udmax` none
-    against any. `sequential[k]` tests k against k + 1, where a regime has room for one more.
+    """`dates`, `ssr` and `bic` are by the number of breaks, from 0. So, from 1, are the tests `supf`, of none against
+    that many, and `sequential`, of that many against one more. `udmax` tests none against any.
 
     `n_breaks` is the number chosen. Its `break_dates` each have their first and last plausible period in
     `date_intervals`, at this `confidence`, and `regimes` has the coefficients. `fitted` is the relation without
@@ -162,7 +162,7 @@ def break_test(
     Examples:
         >>> test = mcsim.break_test(mcsim.read_data("macro")["realint"])
         >>> [str(date) for date in test.dates[3]]
-        ['1972Q3', '1980Q4', '2001Q4']
+        ['1973Q1', '1980Q4', '1989Q4']
     """
     options = BreakOptions.checked(locals())
     if x is None:

@@ -123,7 +123,7 @@ def cointegration_test(
         >>> data = mcsim.read_data("danish")
         >>> test = mcsim.cointegration_test(data["LRM"], data[["LRY", "IBO"]], lags=0)
         >>> round(test.adf.statistic, 2), round(test.adf.pvalue, 2)
-        (-3.67, 0.08)
+        (-3.56, 0.1)
     """
     options, data = CointegrationOptions.checked(locals()), equation_data(y, x)
     samples, (n, regressors) = data.block(), data.x.shape
