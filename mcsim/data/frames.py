@@ -1,7 +1,7 @@
 """Users' arrays, Series and DataFrames as checked frames of floats, with errors that name row and column."""
 
 import numbers
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,43 +16,71 @@ from mcsim.data.row_labels import check_labels, period_name
 Data: TypeAlias = ArrayLike | pd.Series | pd.DataFrame
 
 _COLLINEAR = 1e-7
+_NUMBERS = "fiub"  # NumPy's kinds of real number
+
+
+class Labelled(NamedTuple):
+    """What a frame holds, for a caller that may never need one: making it takes longer than many a test."""
+
+    values: Floats
+    labels: pd.Index
+    names: list[str]
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.values, index=self.labels, columns=self.names)
 
 
 def as_frame(data: Any, name: str) -> pd.DataFrame:
     """`data` with text column names and finite values. Unnamed columns become x, or x1, x2 and so on."""
-    data = from_arrow(data, name)
+    return _as_labelled(from_arrow(data, name), name).to_frame()
+
+
+def _as_labelled(data: Any, name: str) -> Labelled:
     if isinstance(data, pd.Series):
-        frame = data.to_frame(name if data.name is None else data.name)
+        found = _from_frame(data.to_frame(name if data.name is None else data.name), name)
     elif isinstance(data, pd.DataFrame):
-        frame = data
+        found = _from_frame(data, name)
     else:
-        try:
-            values = np.ma.filled(data.astype(float), np.nan) if np.ma.isMA(data) else np.asarray(data)
-        except ValueError:
-            raise InputError(f"The rows of {name} differ in length. Give a rectangular table.") from None
-        if values.ndim not in (1, 2):
-            raise InputError(f"{name} must be a series, or a table with one row for each period.")
-        frame = pd.DataFrame(values)
-        count = frame.shape[1]
-        frame.columns = [name] if count == 1 else [f"{name}{j + 1}" for j in range(count)]
+        found = _from_array(data, name)
+    if not np.isfinite(found.values).all():
+        row, column = np.argwhere(~np.isfinite(found.values))[0]
+        problem = "a missing" if np.isnan(found.values[row, column]) else "an infinite"
+        raise InputError(
+            f"Column {found.names[column]!r} has {problem} value in {row_name(found.labels, row)}. "
+            "Fill it in, or choose a sample without it."
+        )
+    return found
+
+
+def _from_array(data: Any, name: str) -> Labelled:
+    try:
+        values = np.ma.filled(data.astype(float), np.nan) if np.ma.isMA(data) else np.asarray(data)
+    except ValueError:
+        raise InputError(f"The rows of {name} differ in length. Give a rectangular table.") from None
+    if values.ndim not in (1, 2):
+        raise InputError(f"{name} must be a series, or a table with one row for each period.")
+    if values.size and values.dtype.kind in _NUMBERS:
+        table = np.array(values.reshape(len(values), -1), float)
+        return Labelled(table, pd.RangeIndex(len(table)), _numbered(name, table.shape[1]))
+    frame = pd.DataFrame(values)
+    return _from_frame(frame.set_axis(_numbered(name, frame.shape[1]), axis=1), name)
+
+
+def _numbered(name: str, count: int) -> list[str]:
+    return [name] if count == 1 else [f"{name}{j + 1}" for j in range(count)]
+
+
+def _from_frame(frame: pd.DataFrame, name: str) -> Labelled:
     if frame.empty:
         raise InputError(f"{name} is empty. Give at least one column of observations.")
-    names = [str(column) for column in frame.columns]
+    names = [str(column) for column in frame.columns.tolist()]
     if repeated := [column for column in names if names.count(column) > 1]:
         raise InputError(f"Column {repeated[0]!r} appears twice in {name}. Drop or rename one.")
     check_labels(frame.index, name)
-    if not all(isinstance(dtype, np.dtype) and dtype.kind in "fiub" for dtype in frame.dtypes):
-        columns = [_as_numbers(frame.iloc[:, j], column) for j, column in enumerate(names)]
-        frame = pd.DataFrame(np.column_stack(columns), index=frame.index)
-    values = frame.to_numpy(dtype=float)
-    if not np.isfinite(values).all():
-        row, column = np.argwhere(~np.isfinite(values))[0]
-        problem = "a missing" if np.isnan(values[row, column]) else "an infinite"
-        raise InputError(
-            f"Column {names[column]!r} has {problem} value in {row_name(frame.index, row)}. "
-            "Fill it in, or choose a sample without it."
-        )
-    return pd.DataFrame(values, index=frame.index, columns=names)
+    if all(isinstance(dtype, np.dtype) and dtype.kind in _NUMBERS for dtype in frame.dtypes.tolist()):
+        return Labelled(frame.to_numpy(dtype=float, copy=True), frame.index.view(), names)
+    columns = [_as_numbers(frame.iloc[:, j], column) for j, column in enumerate(names)]
+    return Labelled(np.column_stack(columns), frame.index.view(), names)
 
 
 def as_series(data: Any, name: str) -> pd.DataFrame:
@@ -67,23 +95,28 @@ def as_series(data: Any, name: str) -> pd.DataFrame:
 
 def aligned(**inputs: Any) -> list[pd.DataFrame]:
     """Each input as a frame, all on one index. Labelled inputs must agree on their labels."""
+    return [each.to_frame() for each in aligned_values(**inputs)]
+
+
+def aligned_values(**inputs: Any) -> list[Labelled]:
+    """`aligned` without the frames. The values are copies, which the owner of the inputs cannot change."""
     converted = {name: from_arrow(data, name) for name, data in inputs.items()}
-    frames = {name: as_frame(data, name) for name, data in converted.items()}
+    found = {name: _as_labelled(data, name) for name, data in converted.items()}
     labelled = [name for name, data in converted.items() if isinstance(data, pd.Series | pd.DataFrame)]
     # Only pandas has row labels that are not dates.
     labelled = [
         name
         for name in labelled
-        if converted[name] is inputs[name] or not isinstance(frames[name].index, pd.RangeIndex)
+        if converted[name] is inputs[name] or not isinstance(found[name].labels, pd.RangeIndex)
     ]
-    first = (labelled or list(frames))[0]
-    index = frames[first].index
-    for name, frame in frames.items():
-        if len(frame) != len(index):
-            raise InputError(f"{first} has {len(index)} rows but {name} has {len(frame)}. Use one sample.")
-        if name in labelled and not frame.index.equals(index):
+    first = (labelled or list(found))[0]
+    index = found[first].labels
+    for name, (values, labels, _) in found.items():
+        if len(values) != len(index):
+            raise InputError(f"{first} has {len(index)} rows but {name} has {len(values)}. Use one sample.")
+        if name in labelled and not labels.equals(index):
             raise InputError(f"{first} and {name} have different row labels. Give them the same index.")
-    return [frame.set_axis(index) for frame in frames.values()]
+    return [each._replace(labels=index) for each in found.values()]
 
 
 def check_independent(

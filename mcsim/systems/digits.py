@@ -3,6 +3,7 @@
 import numpy as np
 
 from mcsim.core.arrays import Floats
+from mcsim.systems.columns import new_parts
 from mcsim.systems.regressors import Regressors
 
 # As shares of a column's length: the least new part that the kernels keep, and what rounding alone can leave.
@@ -20,9 +21,8 @@ def moments_suffice(regressors: Regressors, sample: Floats, spans: list[tuple[in
     values, whole = regressors.values(sample), (0, regressors.rows)
     spans = [span for span in dict.fromkeys([whole, *spans]) if span[1] - span[0] >= values.shape[1]]
     for (start, stop), root in zip(spans, regressors.roots(sample[np.newaxis], spans)[0], strict=True):
-        lengths = np.linalg.norm(values[start:stop], axis=0)
-        used = lengths > 0
-        exact, seen = (_new_parts(each[:, used] / lengths[used]) for each in (values[start:stop], root.T))
+        used = values[start:stop].any(axis=0)
+        exact, seen = new_parts(values.T[used, start:stop]), new_parts(root[used])
         if (start, stop) == whole and exact.min() < _KEPT:
             return False
         # Within a regime a dummy may duplicate the constant, and the parts after it then mean nothing.
@@ -30,7 +30,3 @@ def moments_suffice(regressors: Regressors, sample: Floats, spans: list[tuple[in
         if (np.abs(seen - exact) > _TOLERANCE * exact)[is_meaningful].any():
             return False
     return True
-
-
-def _new_parts(columns: Floats) -> Floats:
-    return np.abs(np.diag(np.linalg.qr(columns, mode="r")))

@@ -11,13 +11,16 @@ import numpy as np
 
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.errors import InputError
+from mcsim.core.status import OK
 from mcsim.systems.digits import ROUNDING
-from mcsim.systems.equations import independent_columns, null_space
-from mcsim.systems.model import Fit
-from mcsim.systems.space import Point, Space, Tangent, jacobian
+from mcsim.systems.equations import independent_columns
+from mcsim.systems.model import Fit, Model
+from mcsim.systems.space import Point, Space, Tangent, identification_at, jacobian
 
 # Beyond this condition number, the Jacobian is singular but for rounding.
 _WORST_CONDITION = 1e16
+# Room for the small factors that a bound on that number ignores.
+_MARGIN = 100
 
 
 class StandardErrors(NamedTuple):
@@ -72,20 +75,44 @@ def whitened_jacobian(fit: Fit, slopes: Floats) -> Floats:
     return np.vstack(parts)
 
 
+def _space_of(model: Model) -> Space:
+    """With no restrictions of the user's, the normalisation that we chose identifies the parameters."""
+    return model.space if model.restrictions.texts else model.normalisation.space
+
+
+def is_well_conditioned(fit: Fit) -> bool:
+    """Whether the standard errors are sure to be accurate, which takes far less time than computing them.
+
+    The whitened Jacobian is a product of the slopes, the regressors and the whitener, so its condition number
+    is at most the product of theirs. No combination of regressors or residuals is shorter than the least
+    singular value of the data, and the residuals are longest before the short run is fitted.
+    """
+    if fit.estimates.status != OK or fit.directions is not None:
+        return False
+    space = _space_of(fit.model)
+    slopes = jacobian(space.tangents(fit.point))[:, space.identification.kept]
+    if not np.isfinite(slopes).all():
+        return False
+    # The slopes by the short-run parameters are 1.
+    of_slopes = [1.0, *np.linalg.svdvals(slopes).tolist()]
+    of_data, long_run = np.linalg.svdvals(fit.roots), fit.model.layout.long_run(*fit.point)
+    x, y = fit.roots[:, : long_run.shape[2]], fit.roots[:, long_run.shape[2] :]
+    largest = max(of_slopes) * of_data.max() * np.linalg.norm(y - long_run @ x)
+    return bool(_MARGIN * largest < _WORST_CONDITION * min(of_slopes) * of_data.min() ** 2)
+
+
 class Information:
     def __init__(self, fit: Fit) -> None:
-        self.fit, model = fit, fit.model
-        # With no restrictions of the user's, the normalisation that we chose identifies the parameters.
-        self.space = model.space if model.restrictions.texts else model.normalised_space
+        self.fit, self.space = fit, _space_of(fit.model)
         self._tangents = self._tangents_at(fit.point)
-        self._generic = (
-            self._tangents if fit.directions is not None else self._tangents_at(self.space.generic)
+        self._generic, self._idle, self._kept = (
+            self.space.identification if fit.directions is None else identification_at(self._tangents)
         )
         self._size = self.space.size if fit.directions is None else fit.directions.shape[1]
-        slopes = jacobian(self._generic)
-        slopes = slopes / max(1.0, np.abs(slopes).max(initial=0.0))
-        self._idle, self._kept = null_space(slopes), independent_columns(slopes, 1e-10)
-        self._slopes = coefficient_slopes(self.space, self._tangents, self._size)
+
+    @cached_property
+    def _slopes(self) -> Floats:
+        return coefficient_slopes(self.space, self._tangents, self._size)
 
     def _tangents_at(self, point: Point) -> list[Tangent]:
         tangents, directions = self.space.tangents(point), self.fit.directions

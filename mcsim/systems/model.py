@@ -12,11 +12,10 @@ import numpy as np
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.errors import InputError
 from mcsim.core.status import SINGULAR
+from mcsim.systems.geometry import Normalisation, geometry_of
 from mcsim.systems.layout import Block, Layout
-from mcsim.systems.plan import Stacking
 from mcsim.systems.restrictions import Restrictions
-from mcsim.systems.rotation import Normaliser, Rotations, complete_normalisation, loosen_space
-from mcsim.systems.space import Point, Space, restricted_space, units_of
+from mcsim.systems.space import Point, on_unknowns, units_of
 from mcsim.systems.switching import FINE, MAX_SWEEPS, ROUGH, maximise
 
 
@@ -46,17 +45,18 @@ class Model:
         self.layout, self.regressors, self.restrictions = layout, layout.regressors, restrictions
         self.breaks, self.n_starts, self.is_precise = list(breaks), starts, True
         self.spans = list(pairwise([0, *breaks, self.regressors.rows]))
-        self.sizes = np.diff(self.spans).ravel()
+        self.sizes = np.array([stop - start for start, stop in self.spans])
         self.units = units_of(layout, restrictions)
-        self.space = restricted_space(layout, restrictions, self.units)
-        self.rotations = Rotations(layout, self.space.left)
-        self.stacking = Stacking(loosen_space(self.space, self.rotations))
-        self.starts = self.stacking.starts(starts)
+        self._geometry = geometry = geometry_of(layout, on_unknowns(restrictions, self.units), starts)
+        self.space, self.rotations = geometry.space, geometry.rotations
+        self.stacking, self.starts = geometry.stacking, geometry.starts
         self.check_sizes(self.sizes)
 
     def check_sizes(self, sizes: Ints) -> None:
         """Refuse regimes so short that the likelihood has no maximum."""
         plan, p = self.stacking.plan, self.regressors.p
+        if min(sizes) >= len(plan.present):  # No regime needs more rows than the model has columns.
+            return
         regressors = plan.present[:-p].astype(bool)
         for j, size in enumerate(sizes):
             together = plan.groups == plan.groups[j]
@@ -83,12 +83,8 @@ class Model:
         return other
 
     @cached_property
-    def normalised_space(self) -> Space:
-        return complete_normalisation(self.space, self.stacking.space, self.rotations, self.units.right)
-
-    @cached_property
-    def normaliser(self) -> Normaliser:
-        return Normaliser(self.rotations, self.stacking.space, self.normalised_space.right)
+    def normalisation(self) -> Normalisation:
+        return self._geometry.normalisation(self.units)
 
     @property
     def n_parameters(self) -> int:
@@ -125,7 +121,9 @@ class Model:
         usable = estimates.status != SINGULAR
         point = self.stacking.point(estimates.systems)
         left, right = np.full_like(point.left, np.nan), np.full_like(point.right, np.nan)
-        left[usable], right[usable] = self.normaliser(Point(point.left[usable], point.right[usable]))
+        left[usable], right[usable] = self.normalisation.normaliser(
+            Point(point.left[usable], point.right[usable])
+        )
         return Point(left, right)
 
     def matrices(self, point: Point, block: Block) -> tuple[Floats, Floats]:

@@ -46,7 +46,7 @@ def check_rows(regressors: Regressors) -> None:
 def rank_statistics(regressors: Regressors, samples: Floats, frequency: str = "zero") -> RankStatistics:
     """Johansen's (1988) statistics at a real frequency, with any other frequencies left free."""
     candidates, outcomes = regressors.having(frequency), regressors.having("outcome")
-    given = [c for c in range(len(regressors.columns)) if c not in candidates + outcomes]
+    given = [c for c, column in enumerate(regressors.columns) if column.role not in (frequency, "outcome")]
     roots = regressors.roots(samples, [(0, regressors.rows)])[:, 0]
     found = statistics_of(roots, regressors.rows, given, candidates, outcomes, np.zeros(1, dtype=np.int64))
     return RankStatistics(

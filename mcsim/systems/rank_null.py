@@ -64,11 +64,9 @@ class WalkMoments:
         self._roots = regressors.roots(walks, [(0, self.n)])[:, 0]
         self._levels, self._powers, self._changes = map(regressors.having, ("zero", "exog", "outcome"))
 
-    def johansen(self, columns: Sequence[int]) -> Iterator[tuple[str, Floats, Floats]]:
-        """Each case with its trace and maximum-eigenvalue statistics, by sample and number of trends."""
-        for case, terms in _CASES.items():
-            trace, max_eigen = self._real(columns, terms)
-            yield case, trace, max_eigen
+    def johansen(self, columns: Sequence[int], case: str, fewest: int = 1) -> tuple[Floats, Floats]:
+        """The trace and maximum-eigenvalue statistics, by sample and number of trends from `fewest` on."""
+        return self._real(columns, _CASES[case], fewest)
 
     def semiannual(self, trends: int) -> Iterator[tuple[str, Floats]]:
         for case, terms in _DUMMIES.items():
@@ -100,9 +98,9 @@ class WalkMoments:
             )
             yield case, found.trace[..., 0]
 
-    def _real(self, columns: Sequence[int], terms: _Terms) -> tuple[Floats, Floats]:
+    def _real(self, columns: Sequence[int], terms: _Terms, fewest: int = 1) -> tuple[Floats, Floats]:
         given, joined = [self._powers[k] for k in terms.given], [self._powers[k] for k in terms.joined]
         levels = [self._levels[c] for c in columns[: len(columns) - terms.displaced]]
-        changes, dropped = [self._changes[c] for c in columns], np.arange(len(columns) - 1, -1, -1)
+        changes, dropped = [self._changes[c] for c in columns], np.arange(len(columns) - fewest, -1, -1)
         found = statistics_of(self._roots, self.n, given, joined + levels, changes, dropped)
         return found.trace[..., 0], found.max_eigen[..., 0]

@@ -13,6 +13,7 @@ import numpy as np
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.errors import InputError
 from mcsim.dgp.vecm_terms import SEASONAL_FILTERS
+from mcsim.systems.columns import filter_columns
 from mcsim.systems.moments import segment_roots
 
 # The role of each deterministic term: "zero" puts it in the cointegrating relations.
@@ -25,8 +26,7 @@ _CASES = {
 }
 
 
-@dataclass(frozen=True)
-class Column:
+class Column(NamedTuple):
     """A filter of one variable, or of a fixed series when `source` is past the variables.
 
     `role` is a frequency for what enters the relations, else "deterministic", "exog", "gamma" or "outcome".
@@ -73,9 +73,8 @@ class Regressors:
 
     @cached_property
     def taps(self) -> Floats:
-        taps = np.zeros((len(self.columns), self.order + 1))
-        for row, column in zip(taps, self.columns, strict=True):
-            row[: len(column.taps)] = column.taps
+        zeros = (0.0,) * (self.order + 1)
+        taps = np.array([(*column.taps, *zeros[len(column.taps) :]) for column in self.columns], float)
         return taps / self.units[self.sources, np.newaxis]
 
     @property
@@ -83,15 +82,22 @@ class Regressors:
         """What coefficients, equations by regressors, must be multiplied by to be in the data's own units."""
         return np.outer(self.units[: self.p], 1 / self.units[self.sources[: -self.p]])
 
+    @cached_property
+    def _by_role(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for c, column in enumerate(self.columns):
+            found.setdefault(column.role, []).append(c)
+        return found
+
     def having(self, *roles: str) -> list[int]:
-        return [c for role in roles for c, column in enumerate(self.columns) if column.role == role]
+        return [c for role in roles for c in self._by_role.get(role, ())]
 
     def has_term(self, name: str, role: str) -> bool:
         return any(self.columns[c].name == name for c in self.having(role))
 
     def with_restricted(self, term: str) -> Self:
         """With that deterministic term moved into the relations at frequency zero."""
-        return replace(self, columns=[replace(c, role="zero") if c.name == term else c for c in self.columns])
+        return replace(self, columns=[c._replace(role="zero") if c.name == term else c for c in self.columns])
 
     def beta_rows(self, frequency: str) -> list[str]:
         """The variables, then any restricted term. An annual pair of columns is one complex row."""
@@ -111,11 +117,13 @@ class Regressors:
         samples = np.require(samples, float, ["C", "W"])
         return segment_roots(samples, self.fixed, self.sources, self.taps, np.array(spans, dtype=np.int64))
 
+    def series(self, samples: Floats) -> Floats:
+        """The columns themselves, of shape (samples, columns, fitted rows)."""
+        return filter_columns(np.require(samples, float, ["C", "W"]), self.fixed, self.sources, self.taps)
+
     def values(self, sample: Floats) -> Floats:
-        """The columns themselves, of shape (fitted rows, columns)."""
-        series = np.vstack([sample.T, self.fixed])[self.sources]
-        lagged = (series[:, self.order - lag :][:, : self.rows] for lag in range(self.order + 1))
-        return np.transpose(sum(self.taps[:, [lag]] * values for lag, values in enumerate(lagged)))
+        """One sample's columns, of shape (fitted rows, columns)."""
+        return self.series(sample[np.newaxis])[0].T
 
 
 def vecm_regressors(

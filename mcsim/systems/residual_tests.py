@@ -4,7 +4,7 @@ Residuals have the shape (..., rows, equations), and the results keep the leadin
 orthogonal factorisations, since the residuals of a tight pair are nearly collinear.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -49,7 +49,9 @@ def autocorrelation_test(residuals: Floats, regressors: Floats, lags: int = 4) -
     columns = np.concatenate([regressors, _lagged(residuals, lags), residuals], axis=-1)
     # The rows of the triangle split the residuals into what each regressor explains in turn, and the rest.
     parts = np.asarray(np.linalg.qr(columns, mode="r"))[..., -p:]
-    log_ratio = _log_determinant(parts[..., k:, :]) - _log_determinant(parts[..., -p:, :])
+    log_ratio = _log_determinant(np.linalg.qr(parts[..., k:, :], mode="r")) - _log_determinant(
+        parts[..., -p:, :]
+    )
     df = p * added
     power = np.sqrt((df**2 - 4) / (p**2 + added**2 - 5)) if df > 2 else 1.0
     denominator_df = float((n - k - added - (p - added + 1) / 2) * power - df / 2 + 1)
@@ -104,9 +106,9 @@ def _lagged(series: Floats, lags: int) -> Floats:
     return np.concatenate([padded[..., lags - lag :, :][..., :n, :] for lag in range(1, lags + 1)], axis=-1)
 
 
-def _log_determinant(columns: Floats) -> Floats:
-    """Of the columns' cross-products."""
-    diagonal = np.diagonal(np.linalg.qr(columns, mode="r"), axis1=-2, axis2=-1)
+def _log_determinant(triangle: Any) -> Floats:
+    """Of its cross-product."""
+    diagonal = np.diagonal(triangle, axis1=-2, axis2=-1)
     return 2 * np.log(np.abs(diagonal)).sum(axis=-1)
 
 

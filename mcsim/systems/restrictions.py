@@ -4,8 +4,9 @@ A term reads `2*annual.beta1[name].real@3`. Whatever of frequency, vector, part 
 ranges over all there are. The text is parsed, never evaluated.
 """
 
+import functools
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, NamedTuple, NoReturn
@@ -73,7 +74,8 @@ def read_restrictions(given: Any, layout: Layout) -> Restrictions:
     return found
 
 
-def parse(text: str, names: Iterable[str]) -> tuple[list[tuple[float, Term]], float]:
+@functools.lru_cache(maxsize=256)
+def parse(text: str, names: frozenset[str]) -> tuple[Sequence[tuple[float, Term]], float]:
     """The weighted terms and the constant of an equation, with everything moved to its left side."""
     known = "".join(f"{re.escape(name)}|" for name in sorted(names, key=len, reverse=True))
     coefficient = rf"{_HEAD}\s*\[\s*(?P<name>{known}[^\]]*?)\s*\](?:\.(?P<part>real|imag))?{_REGIME}"
@@ -111,7 +113,7 @@ def parse(text: str, names: Iterable[str]) -> tuple[list[tuple[float, Term]], fl
         _refuse(text, f"needs a coefficient and two sides joined by '='. {_EXAMPLE}")
     if len({term.matrix for _, term in terms}) > 1:
         _refuse(text, "links alpha and beta. Give it as a Python function of alpha and beta.")
-    return terms, constant
+    return tuple(terms), constant
 
 
 def _term(match: re.Match[str]) -> Term:
@@ -119,8 +121,8 @@ def _term(match: re.Match[str]) -> Term:
     return Term(match["matrix"].lower(), match["frequency"] and match["frequency"].lower(), vector, regime)
 
 
-def _all_names(layout: Layout) -> set[str]:
-    return {*layout.regressors.variables, *(name for block in layout.blocks for name in block.names)}
+def _all_names(layout: Layout) -> frozenset[str]:
+    return frozenset(layout.regressors.variables).union(*(block.names for block in layout.blocks))
 
 
 def _blocks(term: Term, text: str, layout: Layout) -> list[Block]:
@@ -167,7 +169,9 @@ def _cells(term: Term, text: str, layout: Layout) -> dict[tuple[str, int, int, i
     return cells
 
 
-def _expand(terms: list[tuple[float, Term]], constant: float, text: str, layout: Layout) -> list[Equation]:
+def _expand(
+    terms: Sequence[tuple[float, Term]], constant: float, text: str, layout: Layout
+) -> list[Equation]:
     """One equation for each frequency, regime, vector and part at which all the terms exist."""
     cells = [_cells(term, text, layout) for _, term in terms]
     stated = [(term.frequency, term.regime, term.vector, term.part) for _, term in terms]

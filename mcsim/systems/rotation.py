@@ -21,7 +21,7 @@ from mcsim.systems.equations import (
     null_space,
     solve,
 )
-from mcsim.systems.layout import Layout
+from mcsim.systems.layout import Block, Layout
 from mcsim.systems.space import Point, Space
 
 
@@ -155,19 +155,29 @@ def _without_normalisations(space: Space) -> list[Equation]:
     return equations
 
 
-def complete_normalisation(space: Space, source: Space, rotations: Rotations, units: Floats) -> Space:
-    """`space` with the rotations that it leaves open settled: beta starts with an identity where it can."""
+def pivot_rows(space: Space, block: Block) -> list[int]:
+    """For each vector, the variable on which to normalise it: the first that the restrictions allow."""
+    generic, rows = space.generic.right[block.unknowns("beta")[0]], list(range(len(block.alpha)))
+    pivots: list[int] = []
+    for k in range(block.rank):
+        usable = (i for i in rows[k:] + rows[:k] if generic[i, k] != 0)
+        pivots.append(next((i for i in usable if np.linalg.matrix_rank(generic[[*pivots, i]]) > k), k))
+    return pivots
+
+
+def complete_normalisation(
+    space: Space, source: Space, rotations: Rotations, units: dict[int, float]
+) -> Space:
+    """`space` with the rotations that it leaves open settled: beta starts with an identity where it can.
+
+    `units` are those of the unknowns in the `pivot_rows`.
+    """
     freedom = rotations.freedom(space)
     if not freedom.size:
         return space
     ones, imaginary, zeros, by_block = [], [], [], []
     for block in space.layout.blocks:
-        unknowns, rows = block.unknowns("beta"), list(range(len(block.alpha)))
-        generic = space.generic.right[unknowns[0]]
-        pivots: list[int] = []
-        for k in range(block.rank):
-            usable = (i for i in rows[k:] + rows[:k] if generic[i, k] != 0)
-            pivots.append(next((i for i in usable if np.linalg.matrix_rank(generic[[*pivots, i]]) > k), k))
+        unknowns, pivots = block.unknowns("beta"), pivot_rows(space, block)
         ones += unknowns[0, pivots, range(block.rank)].tolist()
         imaginary += unknowns[1:, pivots, range(block.rank)].ravel().tolist()
         zeros += unknowns[:, pivots].swapaxes(0, 1).ravel().tolist()
@@ -177,7 +187,7 @@ def complete_normalisation(space: Space, source: Space, rotations: Rotations, un
     # order of the zeros can be singular too.
     for wanted in (by_block, *(ones + imaginary + others for others in (zeros, zeros[::-1], []))):
         settled = [wanted[j] for j in independent_columns(freedom[wanted].T)]
-        extra = [Equation({u: units[u], CONSTANT: -1.0 if u in ones else 0.0}) for u in settled]
+        extra = [Equation({u: units[u], CONSTANT: -1.0} if u in ones else {u: 1.0}) for u in settled]
         target = solve([*space.right.equations, *extra], space.layout.n_right)
         if Normaliser(rotations, source, target).works:
             return replace(space, right=target)

@@ -12,8 +12,8 @@ import numpy as np
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
 from mcsim.core.random import generator
-from mcsim.systems.equations import CONSTANT, Affine, Equation, null_space, solve
-from mcsim.systems.layout import Block, Layout
+from mcsim.systems.equations import CONSTANT, Affine, Equation, independent_columns, null_space, solve
+from mcsim.systems.layout import Block, Layout, SideEquations
 from mcsim.systems.restrictions import Restrictions
 
 
@@ -30,6 +30,14 @@ class Tangent(NamedTuple):
     alpha: Floats
     beta: Floats
     product: Floats
+
+
+class Identification(NamedTuple):
+    """What the `tangents` at a point say of the free coordinates."""
+
+    tangents: list[Tangent]
+    idle: Floats  # the directions that leave every alpha beta' as it is
+    kept: list[int]  # coordinates that are identified once the others are held fixed
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +70,10 @@ class Space:
     def idle(self) -> Floats:
         """The directions of the free coordinates that leave every alpha beta' as it is."""
         return null_space(jacobian(self.tangents(self.generic)))
+
+    @cached_property
+    def identification(self) -> Identification:
+        return identification_at(self.tangents(self.generic))
 
     @property
     def size(self) -> int:
@@ -98,6 +110,12 @@ def jacobian(tangents: list[Tangent]) -> Floats:
     return np.vstack(rows) if rows else np.zeros((0, 0))
 
 
+def identification_at(tangents: list[Tangent]) -> Identification:
+    slopes = jacobian(tangents)
+    slopes = slopes / max(1.0, np.abs(slopes).max(initial=0.0))
+    return Identification(tangents, idle=null_space(slopes), kept=independent_columns(slopes, 1e-10))
+
+
 def units_of(layout: Layout, restrictions: Restrictions) -> Point:
     """What each unknown must be multiplied by to be in the data's own units.
 
@@ -131,25 +149,30 @@ def _normalising_sizes(equations: list[Equation], unknowns: list[int], units: Fl
     return sizes
 
 
+def on_unknowns(restrictions: Restrictions, units: Point) -> SideEquations:
+    """Restrictions in the data's own units as equations on the unknowns."""
+    given = restrictions.equations
+    return SideEquations(_rescale(given["alpha"], units.left), _rescale(given["beta"], units.right))
+
+
 def _rescale(equations: list[Equation], units: Floats) -> list[Equation]:
-    """Equations in the data's own units as equations on the unknowns."""
-    scale = np.append(units, 1.0)  # The last entry is that of CONSTANT.
+    scale = [*units.tolist(), 1.0]  # The last entry is that of CONSTANT.
     return [Equation({u: w * scale[u] for u, w in weights.items()}, text) for weights, text in equations]
 
 
-def restricted_space(layout: Layout, restrictions: Restrictions, units: Point) -> Space:
+def restricted_space(layout: Layout, given: SideEquations) -> Space:
     """Refuses restrictions that contradict each other or lower the rank."""
-    form, ties, given = layout.complex_form(), layout.constancy(), restrictions.equations
-    left = solve([*form.left, *ties.left, *_rescale(given["alpha"], units.left)], layout.n_left)
-    right = solve([*form.right, *ties.right, *_rescale(given["beta"], units.right)], layout.n_right)
+    form, ties = layout.complex_form(), layout.constancy()
+    left = solve([*form.left, *ties.left, *given.left], layout.n_left)
+    right = solve([*form.right, *ties.right, *given.right], layout.n_right)
     space = Space(layout, left, right)
     space.check_ranks()
     if layout.n_left > layout.n_alpha:
         moved = space.generic.left.copy()
         for block in layout.blocks:
             moved[block.alpha] = block.loadings(space.generic.left)
-        moved = np.append(moved * units.left, 1.0)
-        for weights, text in given["alpha"]:
+        moved = np.append(moved, 1.0)
+        for weights, text in given.left:
             terms = moved[list(weights)] * list(weights.values())
             if abs(terms.sum()) > 1e-8 * np.abs(terms).sum():
                 raise InputError(

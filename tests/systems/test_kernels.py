@@ -1,9 +1,12 @@
+import copy
+
 import numpy as np
 import pytest
 
 from mcsim.core.random import generator
 from mcsim.core.status import SINGULAR
 from mcsim.dgp.vecm import Vecm
+from mcsim.systems.choices import DETERMINISTIC
 from mcsim.systems.eigen import symmetric_eigen
 from mcsim.systems.rank import lag_criteria, rank_statistics, traces
 from mcsim.systems.rank_null import WalkMoments
@@ -71,7 +74,8 @@ def test_lag_criteria_match_least_squares():
 
 def test_tabulated_statistics_are_those_of_the_test_itself():
     samples = walks(80, 4)
-    for case, trace, max_eigen in WalkMoments(samples).johansen(range(4)):
+    for case in DETERMINISTIC:
+        trace, max_eigen = WalkMoments(samples).johansen(range(4), case)
         for trends in (1, 3):
             own = samples[..., :trends].copy()
             # An overwhelming drift in the last walk gives what the tabulation puts in its place.
@@ -130,6 +134,7 @@ def test_closed_forms_are_what_switching_reaches(restrictions):
     assert model.stacking.is_exact
     closed = model.fit(x).estimates.loglik
     no_forms = ClosedForms._make(field[:0] for field in model.stacking.plan.closed_forms)
+    model.stacking = copy.copy(model.stacking)  # Other models of this form share it.
     model.stacking.plan = model.stacking.plan._replace(closed_forms=no_forms)
     model.starts = model.stacking.system(model.stacking.space.generic)[np.newaxis]
     assert model.fit(x).estimates.loglik == pytest.approx(closed, abs=1e-8)

@@ -51,8 +51,8 @@ def written(weight, term, gap, style):
 )
 def test_any_written_equation_reads_back(left, right, constant, gap, style):
     sides = ["".join(written(*term, gap, style) for term in side) for side in (left, right)]
-    found = parse(f"{sides[0]}{gap}={gap}{constant}{sides[1]}", NAMES)
-    assert found == (left + [(-weight, term) for weight, term in right], -constant)
+    found = parse(f"{sides[0]}{gap}={gap}{constant}{sides[1]}", frozenset(NAMES))
+    assert found == ((*left, *((-weight, term) for weight, term in right)), -constant)
 
 
 @given(

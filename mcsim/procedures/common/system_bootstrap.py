@@ -8,10 +8,12 @@ import numpy as np
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import RunError
 from mcsim.core.progress import Advance
-from mcsim.core.random import resolve_rng
+from mcsim.core.random import generator, resolve_rng
 from mcsim.procedures.common.options import Resampled
 from mcsim.systems.bootstrap import ROOT_TOLERANCE, Statistic, bootstrap, largest_root
 from mcsim.systems.model import Fit
+
+_IDLE = generator(0)
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,9 @@ class SystemBootstrap:
 
     @classmethod
     def of(cls, options: Resampled) -> Self:
-        stream, seed = resolve_rng(options.rng)
+        # Seeding a stream takes long, beside a test that draws nothing.
+        is_idle = options.rng is None and not options.draws
+        stream, seed = resolve_rng(_IDLE if is_idle else options.rng)
         return cls(options.draws, options.errors, stream, seed if options.draws else None)
 
     def facts(self) -> dict[str, str]:

@@ -13,12 +13,20 @@ import pandas as pd
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
 from mcsim.core.options import integer
-from mcsim.data.frames import aligned, check_independent, period_name, position_of, sample_fact
+from mcsim.data.frames import (
+    Labelled,
+    aligned_values,
+    check_independent,
+    period_name,
+    position_of,
+    sample_fact,
+)
 from mcsim.dgp.vecm_terms import variable_names
 from mcsim.procedures.common.options import OrdinarySystem, QuarterlySystem
 from mcsim.regression.unit_root import schwert_lags
 from mcsim.report.summary import count_of
 from mcsim.systems.choices import CRITERIA, Deterministic
+from mcsim.systems.columns import new_parts
 from mcsim.systems.digits import ROUNDING, moments_suffice
 from mcsim.systems.model import Model
 from mcsim.systems.rank import check_rows, lag_criteria
@@ -41,7 +49,7 @@ _COLLINEAR, _FLAT = 1e-7, 1e-6
 class _Orders:
     """The model at each order of the VAR. Results keep `build`, so it must pickle."""
 
-    frame: pd.DataFrame
+    data: Labelled
     build: Callable[[int], Regressors]
     shortest: int
     max_lags: int | None
@@ -49,23 +57,23 @@ class _Orders:
 
     def regressors(self, key: str, order: Any) -> Regressors:
         """Checked, and scaled to the data. `key` is the option that a refusal names."""
-        sample = self.frame.to_numpy()
+        sample = self.data.values
         regressors = self.build(integer(key, order, self.shortest, MAX_COLUMNS // sample.shape[1]))
         check_rows(regressors)
-        check_independent(self.frame)
+        _check_variables(self.data)
         regressors = regressors.scaled_to(sample)
         _check_columns(regressors, sample)
         return regressors
 
     def criteria(self) -> pd.DataFrame:
-        (n, p), shortest = self.frame.shape, self.shortest
+        (n, p), shortest = self.data.values.shape, self.shortest
         # Schwert's rule, while the longest model keeps two observations for each regressor.
         usual = max(
             shortest,
             min(schwert_lags(n), (n - 2 * len(self.build(shortest).fixed)) // (2 * p + 1), self.longest),
         )
         longest = self.regressors("max_lags", usual if self.max_lags is None else self.max_lags)
-        values = lag_criteria(longest, self.frame.to_numpy(), shortest)
+        values = lag_criteria(longest, self.data.values, shortest)
         return pd.DataFrame(values, pd.RangeIndex(shortest, shortest + len(values), name="lags"), CRITERIA)
 
 
@@ -74,7 +82,6 @@ class SystemData:
     """`lag_criteria` is the table from which a `criterion` chose the lags, if one did. The deterministic terms
     change at the rows of the frame in `term_breaks`."""
 
-    frame: pd.DataFrame
     regressors: Regressors
     deterministic: Deterministic
     dummies: str
@@ -85,19 +92,27 @@ class SystemData:
 
     @property
     def sample(self) -> Floats:
-        return self.frame.to_numpy()
+        return self.orders.data.values
+
+    @property
+    def labels(self) -> pd.Index:
+        return self.orders.data.labels
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        return self.orders.data.to_frame()
 
     @property
     def index(self) -> pd.Index:
         """The labels of the rows that are fitted."""
-        return self.frame.index[self.regressors.order :]
+        return self.labels[self.regressors.order :]
 
     def facts(self) -> dict[str, str]:
         regressors = self.regressors
         chosen = f", chosen by {self.criterion.upper()}" if self.criterion else ""
         dummies = "" if self.dummies == "none" else f"; {self.dummies} seasonal dummies"
         exog = ", ".join(regressors.columns[c].name for c in regressors.having("exog"))
-        breaks = ", ".join(period_name(self.frame.index[row]) for row in self.term_breaks)
+        breaks = ", ".join(period_name(self.labels[row]) for row in self.term_breaks)
         return {
             "Variables": ", ".join(regressors.variables),
             "Sample": sample_fact(self.index),
@@ -122,14 +137,14 @@ class SystemData:
 
     def _break_rows(self, breaks: Any, varying: Any) -> list[int]:
         """The fitted row at which each later regime starts."""
-        rows = [position - self.regressors.order for position in _positions(self.frame.index, breaks)]
+        rows = [position - self.regressors.order for position in _positions(self.labels, breaks)]
         if not rows and varying is not None and (not isinstance(varying, Sized) or len(varying)):
             raise InputError(
                 "varying says what changes at the breaks, but there are none. Give breaks.", "breaks"
             )
         if rows and rows[0] < 1:
             raise InputError(
-                f"A break at {period_name(self.frame.index[rows[0] + self.regressors.order])} leaves no first "
+                f"A break at {period_name(self.labels[rows[0] + self.regressors.order])} leaves no first "
                 f"regime, since the fit starts at {period_name(self.index[0])}, after its initial values. "
                 "Choose a later date.",
                 "breaks",
@@ -138,20 +153,15 @@ class SystemData:
 
     def check_model(self, model: Model) -> None:
         """Refuse levels that swamp the iterations' digits, and a term that some regime cannot estimate."""
-        scaled = self.sample / np.abs(self.sample).max(axis=0)
-        flat = self.frame.columns[scaled.std(axis=0) < _FLAT]
-        if len(flat) and not model.stacking.is_exact:
-            raise InputError(
-                f"Column {flat[0]!r} varies by less than a millionth of its level, which is too little to "
-                "iterate on accurately. Subtract a round number from it."
-            )
+        if not model.stacking.is_exact:
+            _check_variation(self.orders.data)
         if not moments_suffice(self.regressors, self.sample, model.spans):
             raise InputError(ROUNDING)
-        regressors, regimes = self.regressors, np.repeat(range(len(model.sizes)), model.sizes)
+        regressors = self.regressors
         fixed = [(c, at) for c, at in model.layout.short_run if regressors.sources[c] >= regressors.p]
         if model.breaks and fixed:
-            values = regressors.values(self.sample)
-            j = _first_dependent(np.column_stack([values[:, c] * at[regimes] for c, at in fixed]))
+            values, regimes = regressors.values(self.sample), np.repeat(range(len(model.sizes)), model.sizes)
+            j = _first_dependent(np.array([values[:, c] * at[regimes] for c, at in fixed]))
             if j is not None:
                 regime, name = fixed[j][1].argmax() + 1, regressors.columns[fixed[j][0]].name
                 raise InputError(
@@ -163,56 +173,55 @@ class SystemData:
 
     @classmethod
     def ordinary(cls, data: Any, options: OrdinarySystem, term_breaks: Any = ()) -> Self:
-        frame, *others = aligned(data=data) if options.exog is None else aligned(data=data, exog=options.exog)
-        frame, period = _with_names(data, frame), options.seasonal or 1
-        extra = {name: column.to_numpy() for other in others for name, column in other.items()}
-        if taken := [name for name in extra if name in (*frame.columns, "const", "trend")]:
+        table, *others = aligned_values(data=data, **({} if options.exog is None else {"exog": options.exog}))
+        table, period = _with_names(data, table), options.seasonal or 1
+        extra = {name: other.values[:, j] for other in others for j, name in enumerate(other.names)}
+        if taken := [name for name in extra if name in (*table.names, "const", "trend")]:
             raise InputError(f"The name {taken[0]!r} in exog is already taken. Rename or drop it.", "exog")
-        rows = _positions(frame.index, term_breaks)
-        build = functools.partial(_ordinary_regressors, frame, options.deterministic, period, extra, rows)
-        orders = _Orders(frame, build, shortest=1, max_lags=options.max_lags)
+        rows = _positions(table.labels, term_breaks)
+        build = functools.partial(_ordinary_regressors, table, options.deterministic, period, extra, rows)
+        orders = _Orders(table, build, shortest=1, max_lags=options.max_lags)
         if rows:  # The lags may use up half of the shortest regime.
-            orders = replace(
-                orders, longest=min(orders.longest, int(np.diff([0, *rows, len(frame)]).min()) // 2)
-            )
+            shortest_regime = int(np.diff([0, *rows, len(table.labels)]).min())
+            orders = replace(orders, longest=min(orders.longest, shortest_regime // 2))
         return replace(cls._with_lags(orders, options, "centred" if period > 1 else "none"), term_breaks=rows)
 
     @classmethod
     def quarterly(cls, data: Any, options: QuarterlySystem) -> Self:
-        frame = _with_names(data, aligned(data=data)[0])
-        _check_quarterly(frame.index)
+        table = _with_names(data, aligned_values(data=data)[0])
+        _check_quarterly(table.labels)
         dummies = "unrestricted" if options.seasonal == 4 else str(options.seasonal or "none")
         build = functools.partial(
             seasonal_regressors,
-            list(frame.columns),
-            len(frame),
+            table.names,
+            len(table.labels),
             deterministic=options.deterministic,
             dummies=dummies,
         )
-        return cls._with_lags(_Orders(frame, build, shortest=4, max_lags=options.max_lags), options, dummies)
+        return cls._with_lags(_Orders(table, build, shortest=4, max_lags=options.max_lags), options, dummies)
 
     @classmethod
     def _with_lags(cls, orders: _Orders, options: OrdinarySystem | QuarterlySystem, dummies: str) -> Self:
-        frame, p = orders.frame, orders.frame.shape[1]
+        p = len(orders.data.names)
         if p > MAX_VARIABLES:
             raise InputError(f"data has {p} columns and the limit is {MAX_VARIABLES}. Put periods in rows.")
         if isinstance(options.lags, int):
-            return cls(frame, orders.regressors("lags", options.lags), options.deterministic, dummies, orders)
+            return cls(orders.regressors("lags", options.lags), options.deterministic, dummies, orders)
         table = orders.criteria()
         regressors = orders.regressors("lags", table[options.lags].idxmin())
-        return cls(frame, regressors, options.deterministic, dummies, orders, table, options.lags)
+        return cls(regressors, options.deterministic, dummies, orders, table, options.lags)
 
 
 def _ordinary_regressors(
-    frame: pd.DataFrame,
+    data: Labelled,
     deterministic: str,
     period: int,
     extra: dict[str, Floats],
     breaks: list[int],
     order: int,
 ) -> Regressors:
-    seasons = _season_names(frame.index[order:], period)
-    return vecm_regressors(list(frame.columns), len(frame), order, deterministic, seasons, extra, breaks)
+    seasons = _season_names(data.labels[order:], period) if period > 1 else []
+    return vecm_regressors(data.names, len(data.labels), order, deterministic, seasons, extra, breaks)
 
 
 def _positions(index: pd.Index, breaks: Any) -> list[int]:
@@ -224,13 +233,13 @@ def _positions(index: pd.Index, breaks: Any) -> list[int]:
     return positions
 
 
-def _with_names(data: Any, frame: pd.DataFrame) -> pd.DataFrame:
+def _with_names(data: Any, table: Labelled) -> Labelled:
     """Columns without names become y1, y2 and so on, as in experiments."""
     is_named = hasattr(data, "columns") or getattr(data, "name", None) not in (None, "")
-    names = list(frame.columns) if is_named else variable_names(frame.shape[1])
+    names = table.names if is_named else variable_names(len(table.names))
     if kept := [name for name in names if name in ("const", "trend", "seasonal")]:
         raise InputError(f"The name {kept[0]!r} is kept for a deterministic term. Rename that column.")
-    return frame.set_axis(names, axis=1)
+    return table._replace(names=names)
 
 
 def _season_names(index: pd.Index, period: int) -> list[str]:
@@ -262,20 +271,33 @@ def _check_quarterly(index: pd.Index) -> None:
             )
 
 
-def _first_dependent(values: Floats) -> int | None:
-    lengths = np.linalg.norm(values, axis=0)
-    triangle = np.linalg.qr(values / np.where(lengths > 0, lengths, 1.0), mode="r")
-    return next(iter(np.flatnonzero(np.abs(np.diag(triangle)) < _COLLINEAR).tolist()), None)
+def _first_dependent(columns: Floats) -> int | None:
+    return next((j for j, share in enumerate(new_parts(columns).tolist()) if share < _COLLINEAR), None)
+
+
+def _check_variables(data: Labelled) -> None:
+    """`check_independent` is slow, so it only judges and words what comes near to failing."""
+    series = data.values.T
+    if new_parts(np.vstack([np.ones(len(data.labels)), series - series[:, :1]])).min() < 10 * _COLLINEAR:
+        check_independent(data.to_frame())
+
+
+def _check_variation(data: Labelled) -> None:
+    scaled = data.values / np.abs(data.values).max(axis=0)
+    if len(flat := np.flatnonzero(scaled.std(axis=0) < _FLAT)):
+        raise InputError(
+            f"Column {data.names[flat[0]]!r} varies by less than a millionth of its level, which is too little to "
+            "iterate on accurately. Subtract a round number from it."
+        )
 
 
 def _check_columns(regressors: Regressors, sample: Floats) -> None:
-    values, columns = regressors.values(sample), regressors.columns
-    order = sorted(
-        range(len(columns)), key=lambda c: (columns[c].source < regressors.p, columns[c].role == "exog")
-    )
+    columns, p = regressors.columns, regressors.p
+    order = sorted(range(len(columns)), key=lambda c: (columns[c].source < p, columns[c].role == "exog"))
+    series = regressors.values(sample).T[order]
     if columns[order[0]].name == "const":
-        values[:, order[1:]] -= values[0, order[1:]]
-    if (j := _first_dependent(values[:, order])) is not None:
+        series[1:] -= series[1:, :1].copy()
+    if (j := _first_dependent(series)) is not None:
         raise InputError(
             f"The term {columns[order[j]].name!r} is an exact linear function of the model's other terms. "
             "Drop the column that is a trend, a lag or a sum of others, or a dummy that the model already "

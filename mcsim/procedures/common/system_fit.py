@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, get_args
 
@@ -16,14 +16,13 @@ from mcsim.core.random import Seed, resolve_rng
 from mcsim.core.status import OK, SINGULAR
 from mcsim.data.frames import period_name
 from mcsim.dgp.fitted import Fitted, Innovations
+from mcsim.procedures.common.deferred import Deferring
 from mcsim.procedures.common.fit_generator import generator_of
 from mcsim.procedures.common.residual_checks import ResidualTest, check_residuals, sheet_of_residual_tests
 from mcsim.procedures.common.result import Result
 from mcsim.procedures.common.system_data import SystemData
 from mcsim.report.sheet import Sheet
 from mcsim.report.summary import Summary, number
-from mcsim.systems.digits import ROUNDING
-from mcsim.systems.information import Information
 from mcsim.systems.model import Fit
 
 if TYPE_CHECKING:
@@ -31,12 +30,11 @@ if TYPE_CHECKING:
 
     from mcsim.report.figures import File
 
-_MATRICES = ("alpha", "beta", "alpha_se", "beta_se")
 _MOST_SIMULATED = 10**9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Parameters:
+class _Parameters(Deferring):
     """`alpha` and `beta` have a row for each variable and `rank` columns, numbered from 1; `beta` also has
     rows for restricted terms. `short_run` has the other coefficients, and `omega` is the errors' covariance.
     `alpha_se`, `beta_se` and `short_run_se` are nan for what is not identified, and 0 for what is fixed."""
@@ -273,65 +271,3 @@ def check_status(fit: Fit) -> Fit:
             "beta may be normalised on a coefficient near zero. Try another normalisation, or more starts."
         )
     return fit
-
-
-def fit_fields(
-    system: SystemData, fit: Fit, parts: dict[str, Fit] | None = None, joint: Fit | None = None
-) -> dict[str, Any]:
-    """The fields of a `SystemFit`. alpha and beta come from `parts` if there are any. `fit` then takes them
-    as known, so the short run's standard errors come from the `joint` fit."""
-    model, regressors, names = fit.model, system.regressors, pd.Index(system.regressors.variables)
-    informations = [Information(part) for part in (parts or {"": fit}).values()]
-    errors = [information.standard_errors() for information in informations]
-    found = {
-        (block.frequency, block.regime): (*part.fit.model.matrices(part.fit.point, block), alpha, beta)
-        for part, own in zip(informations, errors, strict=True)
-        for block, alpha, beta in zip(part.fit.model.layout.blocks, own.alpha, own.beta, strict=True)
-    }
-    short_run_errors = Information(joint).standard_errors() if joint else errors[0]
-    if not all(each.is_accurate for each in (*errors, short_run_errors)):
-        warn(f"Some standard errors are left out, as nan. {ROUNDING}")
-    spread = short_run_errors.coefficients
-    short_run = regressors.having("gamma", "deterministic", "exog")
-    labels = pd.Index([regressors.columns[c].name for c in short_run])
-    units = regressors.units[: regressors.p]
-    regimes = []
-    for j, (start, stop) in enumerate(model.spans):
-        long_run: dict[str, Any] = {key: {} for key in ("rank", *_MATRICES)}
-        for frequency, ranks in model.layout.ranks.items():
-            long_run["rank"][frequency] = ranks[j]
-            for key, values in zip(_MATRICES, found.get((frequency, j), [None] * 4), strict=True):
-                rows = names if key.startswith("alpha") else regressors.beta_rows(frequency)
-                long_run[key][frequency] = label_relations(values, rows)
-        if len(model.layout.ranks) == 1:
-            long_run = {key: by_frequency["zero"] for key, by_frequency in long_run.items()}
-        coefficients = fit.coefficients[j] * regressors.coefficient_units
-        regimes.append(
-            Regime(
-                start=system.index[start],
-                end=system.index[stop - 1],
-                nobs=stop - start,
-                **long_run,
-                short_run=pd.DataFrame(coefficients[:, short_run], names, labels),
-                short_run_se=pd.DataFrame(spread[j][:, short_run], names, labels),
-                omega=pd.DataFrame(fit.omegas[j] * np.outer(units, units), names, names),
-            )
-        )
-    return {field.name: getattr(regimes[0], field.name) for field in fields(_Parameters)} | {
-        "regimes": tuple(regimes),
-        "loglik": float(fit.estimates.loglik),
-        "n_parameters": fit.n_parameters + sum(part.model.space.dimension for part in (parts or {}).values()),
-        "identified": all(information.is_identified for information in informations),
-        "converged": all(part.estimates.status == OK for part in (fit, *(parts or {}).values())),
-        "lags": regressors.order,
-        "nobs": regressors.rows,
-        "_data": system,
-        "_fit": fit,
-        "_parts": parts or {},
-    }
-
-
-def label_relations(values: Floats | None, rows: list[str] | pd.Index) -> pd.DataFrame:
-    """A matrix with a column for each relation, numbered from 1 as in restrictions."""
-    values = np.zeros((len(rows), 0)) if values is None else values + 0.0
-    return pd.DataFrame(values, rows, pd.RangeIndex(1, values.shape[1] + 1, name="relation"))

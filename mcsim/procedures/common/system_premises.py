@@ -1,6 +1,7 @@
 """Checks of what the tests of a system assume, made on its VAR without restrictions."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from mcsim.core.arrays import Floats
 from mcsim.procedures.common import premises
 from mcsim.procedures.common.premises import Caveat
 from mcsim.regression import diagnostics
+from mcsim.systems.columns import orthonormalise
 from mcsim.systems.regressors import Regressors
 from mcsim.systems.residual_tests import autocorrelation_test, most_autocorrelation_lags
 
@@ -26,23 +28,21 @@ def var_caveats(
     names, series = regressors.variables, samples.swapaxes(1, 2)
     is_seasonal, has_trend = bool(regressors.having("annual")), regressors.has_term("trend", "deterministic")
     found = [premises.twice_integrated(series, names, has_trend, lag=4 if is_seasonal else 1)]
-    design, outcomes = _by_regime(regressors, samples, breaks)
-    lags = min(
-        _AUTOCORRELATION_LAGS, most_autocorrelation_lags(regressors.rows, regressors.p, design.shape[2])
-    )
-    if lags < 1 or np.diff([0, *breaks, regressors.rows]).min() < len(regressors.columns):
+    columns, p = _by_regime(regressors, samples, breaks), regressors.p
+    lags = min(_AUTOCORRELATION_LAGS, most_autocorrelation_lags(regressors.rows, p, columns.shape[1] - p))
+    shortest = min(stop - start for start, stop in pairwise([0, *breaks, regressors.rows]))
+    if lags < 1 or shortest < len(regressors.columns):
         return found
-    basis = np.linalg.qr(design).Q
-    residuals = outcomes - basis @ (basis.mT @ outcomes)
+    residuals = orthonormalise(columns)[:, -p:, -p:] @ columns[:, -p:]
     if has_covariance_breaks:
-        parts = np.split(residuals, breaks, axis=1)
-        residuals = np.concatenate([part / part.std(axis=1, keepdims=True) for part in parts], axis=1)
+        parts = np.split(residuals, breaks, axis=2)
+        residuals = np.concatenate([part / part.std(axis=2, keepdims=True) for part in parts], axis=2)
     # Evened, so that neither GARCH nor a shift in volatility passes for autocorrelation.
-    pvalues = autocorrelation_test(diagnostics.evened(residuals.mT).mT, basis, lags).pvalue
+    pvalues = autocorrelation_test(diagnostics.evened(residuals).mT, columns[:, :-p].mT, lags).pvalue
     text = 'The residuals are autocorrelated, so the p-values do not hold. Use more lags, or lags = "aic".'
     found.append(Caveat(pvalues < _AUTOCORRELATION_RISK, text))
     if volatility_remedy is not None:
-        found.append(premises.volatility_shifts(residuals.mT, names, volatility_remedy))
+        found.append(premises.volatility_shifts(residuals, names, volatility_remedy))
     return found
 
 
@@ -52,13 +52,13 @@ def wild_remedy(draws: int, errors: str) -> str | None:
     return 'The test then rejects too often. Use the wild bootstrap: set draws, and errors = "wild".'
 
 
-def _by_regime(regressors: Regressors, samples: Floats, breaks: Sequence[int]) -> tuple[Floats, Floats]:
-    """The regressors, with a copy for each regime that is zero outside it, and the outcomes."""
-    values = np.stack([regressors.values(sample) for sample in samples])
-    right, outcomes = values[..., : -regressors.p], values[..., -regressors.p :]
-    regimes = np.searchsorted(breaks, np.arange(regressors.rows), side="right")[:, np.newaxis]
-    design = np.concatenate(
-        [np.where(regimes == each, right, 0.0) for each in range(len(breaks) + 1)], axis=2
-    )
+def _by_regime(regressors: Regressors, samples: Floats, breaks: Sequence[int]) -> Floats:
+    """As `Regressors.series`, with a copy of the regressors for each regime that is zero outside it."""
+    series, p = regressors.series(samples), regressors.p
+    if not breaks:
+        return series
+    regimes = np.searchsorted(breaks, np.arange(regressors.rows), side="right")
+    copies = [np.where(regimes == each, series[:, :-p], 0.0) for each in range(len(breaks) + 1)]
     # An impulse dummy is zero in all regimes but one.
-    return design[..., design.any(axis=(0, 1))], outcomes
+    columns = np.concatenate([*(copy[:, copy.any(axis=(0, 2))] for copy in copies), series[:, -p:]], axis=1)
+    return np.ascontiguousarray(columns)

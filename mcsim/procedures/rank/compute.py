@@ -8,7 +8,6 @@ import numpy as np
 from mcsim.core.arrays import Floats
 from mcsim.core.progress import Advance
 from mcsim.core.pvalues import bootstrap_pvalue
-from mcsim.distributions.distribution import Distribution
 from mcsim.procedures.common.premises import Caveat
 from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_premises import var_caveats, wild_remedy
@@ -26,7 +25,6 @@ class Judged(NamedTuple):
     """One statistic of one null rank, by sample."""
 
     statistics: Floats
-    distribution: Distribution
     pvalues: Floats
 
 
@@ -34,7 +32,7 @@ def judge(found: RankStatistics, rank: int, terms: Terms) -> dict[str, Judged]:
     keys, judged = terms.with_trends(found.trace.shape[1] - rank), {}
     for statistic in (TRACE, MAX_EIGEN):
         values, null = getattr(found, statistic.name)[:, rank], statistic.distribution(None, keys)
-        judged[statistic.name] = Judged(values, null, null.pvalue(values))
+        judged[statistic.name] = Judged(values, null.pvalue(values))
     return judged
 
 
@@ -58,17 +56,25 @@ def one_draw(regressors: Regressors, sample: Floats, rank: int, bootstrap: Syste
     return bootstrap.once(fit, partial(both_statistics, regressors, rank))
 
 
-def caveats(regressors: Regressors, samples: Floats, terms: Terms, options: RankOptions) -> list[Caveat]:
+def caveats(
+    regressors: Regressors,
+    samples: Floats,
+    terms: Terms,
+    options: RankOptions,
+    traces: premises.RankTests | None = None,
+) -> list[Caveat]:
+    """A caller that has the `traces` saves their time."""
     found = [
         *var_caveats(regressors, samples, wild_remedy(options.draws, options.errors)),
         premises.noisy(regressors, samples),
     ]
     if options.draws:
         return found
+    traces = traces or premises.trace_tests(regressors, samples, terms)
     return [
         *found,
         *premises.deterministic_caveats(
-            regressors, samples, terms.deterministic, options.level, bool(terms.break_fractions)
+            regressors, samples, terms.deterministic, options.level, bool(terms.break_fractions), traces
         ),
-        premises.short_sample(regressors, samples, terms, options.level),
+        premises.short_sample(regressors, traces, options.level),
     ]

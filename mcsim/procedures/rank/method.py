@@ -17,6 +17,7 @@ from mcsim.procedures.rank.compute import bootstrap_pvalues, caveats, judge, one
 from mcsim.procedures.rank.options import RankOptions
 from mcsim.procedures.rank.statistics import Terms
 from mcsim.procedures.rank.with_breaks import CASES, Case, break_rows, name_of
+from mcsim.systems.choices import DETERMINISTIC, Deterministic
 from mcsim.systems.rank import rank_statistics
 from mcsim.systems.rank_null import WalkMoments, statistics_with_breaks
 
@@ -76,24 +77,33 @@ class RankNull(OnWalks):
     """From independent walks, Johansen's statistics for every number of trends and deterministic case."""
 
     copies: int = Field(1, ge=1, description="repeat one and two trends on this many pairs of walks")
+    cases: list[Deterministic] = Field(
+        list(DETERMINISTIC), min_length=1, description="the deterministic terms"
+    )
+    fewest_trends: int = Field(1, ge=1, description="leave out smaller numbers of trends")
 
     def check(self, design: Design) -> None:
         super().check(design)
         if self.copies > max(design.columns // 2, 1):
             raise InputError(f"{self.copies} copies need {2 * self.copies} walks.", "copies")
+        if self.fewest_trends > (most := 2 if self.copies > 1 else design.columns):
+            raise InputError(
+                f"With these walks and copies, fewest_trends can be {most} at most.", "fewest_trends"
+            )
 
     def apply(self, samples: Floats, design: Design, rng: Any) -> Outputs:
         moments, outputs = WalkMoments(samples), {}
         for copy in range(self.copies):
             columns = range(2 * copy, 2 * copy + 2) if copy else range(design.columns)
-            for case, trace, max_eigen in moments.johansen(columns):
-                for d in range(len(columns)):
-                    keys = f"trends={d + 1},deterministic={case}"
+            for case in self.cases:
+                trace, max_eigen = moments.johansen(columns, case, self.fewest_trends)
+                for j, trends in enumerate(range(self.fewest_trends, len(columns) + 1)):
+                    keys = f"trends={trends},deterministic={case}"
                     if self.copies > 1:
                         keys += f",copy={copy + 1}"
-                    outputs[f"trace[{keys}]"] = trace[:, d].astype(np.float32)
-                    if d:
-                        outputs[f"max_eigen[{keys}]"] = max_eigen[:, d].astype(np.float32)
+                    outputs[f"trace[{keys}]"] = trace[:, j].astype(np.float32)
+                    if trends > 1:
+                        outputs[f"max_eigen[{keys}]"] = max_eigen[:, j].astype(np.float32)
         return outputs
 
 

@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.chi_square import upper_tail
+from mcsim.distributions.distribution import Distribution
 from mcsim.procedures.common import premises
 from mcsim.procedures.common.premises import Caveat
-from mcsim.procedures.rank.statistics import TRACE, Terms
+from mcsim.procedures.rank.statistics import SHIPPED_TRENDS, TRACE, Terms
 from mcsim.systems.choices import Deterministic
+from mcsim.systems.columns import orthonormalise
 from mcsim.systems.rank import rank_statistics
 from mcsim.systems.regressors import Regressors
 
@@ -23,13 +26,28 @@ _NARROWER: dict[str, tuple[Deterministic, str, str]] = {
 _TERM_RISK = 0.02
 # A stated rank is doubted as too low at the first of these levels, and as too high at the second.
 _TOO_LOW_RISK, _TOO_HIGH_RISK = 0.02, 0.04
-# Beyond this the distributions would have to be simulated, which is too slow for a mere check.
-_SHIPPED_TRENDS = 12
+
+
+class RankTests(NamedTuple):
+    """One statistic and its p-values by sample and null rank, with its distribution under each."""
+
+    statistics: Floats
+    nulls: Sequence[Distribution]
+    pvalues: Floats
+
+    @classmethod
+    def of(cls, statistics: Floats, nulls: Sequence[Distribution]) -> Self:
+        pvalues = [null.pvalue(values) for null, values in zip(nulls, statistics.T, strict=True)]
+        return cls(statistics, nulls, np.array(pvalues).T)
+
+
+def trace_tests(regressors: Regressors, samples: Floats, terms: Terms) -> RankTests:
+    return RankTests.of(rank_statistics(regressors, samples).trace, terms.nulls(TRACE, regressors.p))
 
 
 def first_accepted(pvalues: Floats, level: float) -> Ints:
     """The rank that is chosen, from p-values by null rank along the last axis."""
-    return np.cumprod(pvalues <= level, axis=-1).sum(axis=-1)
+    return (pvalues <= level).cumprod(axis=-1).sum(axis=-1)
 
 
 def share_left(regressors: Regressors) -> float:
@@ -43,15 +61,19 @@ def deterministic_caveats(
     deterministic: Deterministic,
     level: float,
     has_breaks: bool = False,
+    traces: RankTests | None = None,
 ) -> list[Caveat]:
-    """For the tabulated p-values at frequency zero."""
+    """For the tabulated p-values at frequency zero. A caller that has the `traces` saves their time."""
     trending = "restricted_trend" if has_breaks else "constant"
     if deterministic in ("none", "restricted_constant"):
         return [premises.drifting(samples.mT, regressors.variables, f'Use deterministic = "{trending}".')]
     if deterministic not in _NARROWER:
         return []
     narrower, _, trend = _NARROWER[deterministic]
-    given, applicable = _pvalues_given_and_applicable(regressors, samples, deterministic, level)
+    traces = traces or trace_tests(regressors, samples, Terms(deterministic))
+    if not (traces.pvalues <= level).any():
+        return []
+    given, applicable = traces.pvalues, _applicable_pvalues(regressors, samples, traces, deterministic, level)
     text = (
         f'The p-values of deterministic = "{deterministic}" assume a {trend}, and these data show none, so they '
         f'reject too often. Use "{narrower}", which gives rank {first_accepted(applicable[0], level)}.'
@@ -59,11 +81,12 @@ def deterministic_caveats(
     return [Caveat(((given <= level) & (applicable > level)).any(axis=1), text)]
 
 
-def short_sample(regressors: Regressors, samples: Floats, terms: Terms, level: float) -> Caveat:
-    traces = rank_statistics(regressors, samples).trace
-    ranks, corrected = (
-        first_accepted(_pvalues(share * traces, terms), level) for share in (1, share_left(regressors))
-    )
+def short_sample(regressors: Regressors, traces: RankTests, level: float) -> Caveat:
+    ranks = first_accepted(traces.pvalues, level)
+    # The correction can only undo a rejection.
+    tested = max(ranks.max(), 1)
+    shrunk = RankTests.of(share_left(regressors) * traces.statistics[:, :tested], traces.nulls[:tested])
+    corrected = first_accepted(shrunk.pvalues, level)
     text = (
         f"The sample is short for so many coefficients, and a correction for that gives rank {corrected[0]}. "
         "Decide with the bootstrap: set draws."
@@ -77,9 +100,11 @@ def noisy(regressors: Regressors, samples: Floats) -> Caveat:
         "relations are found. Compare the rank at more lags."
     )
     # Seasonal dummies and the like explain some changes.
-    terms = regressors.sources[regressors.having("deterministic", "exog")] - regressors.p
-    basis, changes = np.linalg.qr(regressors.fixed[terms, 1:].T).Q, np.diff(samples.mT)
-    return Caveat(premises.alternates(changes - changes @ basis @ basis.T).all(axis=1), text)
+    sources = regressors.sources[regressors.having("deterministic", "exog")]
+    terms = regressors.fixed[sources - regressors.p, 1:] / regressors.units[sources, np.newaxis]
+    basis, changes = np.ascontiguousarray(terms[np.newaxis]), np.diff(samples.mT)
+    orthonormalise(basis)
+    return Caveat(premises.alternates(changes - changes @ basis.mT @ basis).all(axis=1), text)
 
 
 def stated_rank_caveats(
@@ -105,9 +130,11 @@ def stated_rank_caveats(
 def _doubts_of_rank(
     regressors: Regressors, samples: Floats, deterministic: Deterministic, rank: int
 ) -> list[Caveat]:
-    if not 0 < rank < regressors.p <= _SHIPPED_TRENDS:
+    # Simulating a distribution would be too slow for a mere check.
+    if not 0 < rank < regressors.p <= SHIPPED_TRENDS:
         return []
-    given, applicable = _pvalues_given_and_applicable(regressors, samples, deterministic, _TOO_LOW_RISK)
+    traces = trace_tests(regressors, samples, Terms(deterministic))
+    applicable = _applicable_pvalues(regressors, samples, traces, deterministic, _TOO_LOW_RISK)
     is_stationary = premises.looks_stationary(samples.mT).all(axis=1)
     return [
         Caveat(
@@ -116,34 +143,25 @@ def _doubts_of_rank(
             "too often (Elliott 1998). Check the rank with rank_test.",
         ),
         Caveat(
-            given[:, rank - 1] > _TOO_HIGH_RISK,
+            traces.pvalues[:, rank - 1] > _TOO_HIGH_RISK,
             f"The evidence for a rank as high as {rank} is weak, and a weak relation makes this test reject too "
             "often. Check the rank with rank_test.",
         ),
     ]
 
 
-def _pvalues(traces: Floats, terms: Terms) -> Floats:
-    p = traces.shape[1]
-    nulls = (TRACE.distribution(None, terms.with_trends(p - rank)) for rank in range(p))
-    return np.column_stack([null.pvalue(values) for null, values in zip(nulls, traces.T, strict=True)])
-
-
-def _pvalues_given_and_applicable(
-    regressors: Regressors, samples: Floats, deterministic: Deterministic, level: float
-) -> tuple[Floats, Floats]:
-    """By sample and null rank. The second restricts an unrestricted term, unless the data call for it at the
-    rank so chosen (Johansen 1994)."""
-    traces = rank_statistics(regressors, samples).trace
-    given, p = _pvalues(traces, Terms(deterministic)), regressors.p
+def _applicable_pvalues(
+    regressors: Regressors, samples: Floats, given: RankTests, deterministic: Deterministic, level: float
+) -> Floats:
+    """By sample and null rank. They restrict an unrestricted term, unless the data call for it at the rank so
+    chosen (Johansen 1994)."""
     if deterministic not in _NARROWER:
-        return given, given
+        return given.pvalues
     case, term, _ = _NARROWER[deterministic]
-    narrower_traces = rank_statistics(regressors.with_restricted(term), samples).trace
-    narrower = _pvalues(narrower_traces, Terms(case))
+    narrower, p = trace_tests(regressors.with_restricted(term), samples, Terms(case)), regressors.p
     # The models are the same at full rank, so their traces differ by the likelihood ratio of the term.
     is_needed = np.zeros((len(samples), p + 1), bool)
-    for rank in range(p):
-        is_needed[:, rank] = upper_tail(narrower_traces[:, rank] - traces[:, rank], p - rank) <= _TERM_RISK
-    chosen = first_accepted(np.maximum(given, narrower), level)[:, np.newaxis]
-    return given, np.where(np.take_along_axis(is_needed, chosen, axis=1), given, narrower)
+    for rank, ratios in enumerate((narrower.statistics - given.statistics).T):
+        is_needed[:, rank] = upper_tail(ratios, p - rank) <= _TERM_RISK
+    chosen = first_accepted(np.maximum(given.pvalues, narrower.pvalues), level)
+    return np.where(is_needed[np.arange(len(samples)), chosen, np.newaxis], given.pvalues, narrower.pvalues)

@@ -1,5 +1,6 @@
 """Johansen's tests of the cointegrating rank."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -14,14 +15,15 @@ from mcsim.core.pvalues import LEVELS
 from mcsim.core.random import Seed
 from mcsim.data.frames import Data
 from mcsim.distributions.distribution import Distribution
+from mcsim.procedures.common.deferred import Deferring, deferred
 from mcsim.procedures.common.premises import Caveat, issue
 from mcsim.procedures.common.result import Result
 from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_data import SystemData
-from mcsim.procedures.rank.compute import bootstrap_pvalues, caveats, judge
+from mcsim.procedures.rank.compute import bootstrap_pvalues, caveats
 from mcsim.procedures.rank.options import RankOptions
-from mcsim.procedures.rank.premises import first_accepted
-from mcsim.procedures.rank.statistics import Terms
+from mcsim.procedures.rank.premises import RankTests, first_accepted
+from mcsim.procedures.rank.statistics import MAX_EIGEN, TRACE, Terms
 from mcsim.procedures.vecm.options import VecmOptions
 from mcsim.procedures.vecm.result import fit_system
 from mcsim.report.sheet import Sheet
@@ -38,7 +40,7 @@ _NAMES = {"trace": "Trace", "max_eigen": "Maximum eigenvalue"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RankTest(Result):
+class RankTest(Result, Deferring):
     """`eigenvalues`, `trace` and `max_eigen` run over the rank under the null hypothesis, from 0. So do
     `trace_pvalues`, `trace_critical_values` and `trace_bootstrap_pvalues`, and `max_eigen_pvalues`,
     `max_eigen_critical_values` and `max_eigen_bootstrap_pvalues`. `rank` is the first that the trace test does
@@ -66,7 +68,7 @@ class RankTest(Result):
     seed: int | None
     warnings: list[str]
     _data: SystemData
-    _facts: dict[str, str]
+    _bootstrap_facts: dict[str, str]
     _notes: list[str]
 
     def plot(self, file: "File" = None) -> "Figure":
@@ -114,7 +116,7 @@ class RankTest(Result):
         conclusion = f"At the {100 * self.level:g}% level the {test} chooses rank {self.rank}: {meaning}."
         return Summary(
             "Johansen's tests of the cointegrating rank",
-            self._facts,
+            self._data.facts() | self._bootstrap_facts,
             [Sheet(header, body)],
             conclusion,
             self._notes,
@@ -161,25 +163,31 @@ def rank_test(
     system, bootstrap = SystemData.ordinary(data, options, options.breaks), SystemBootstrap.of(options)
     regressors, ranks = system.regressors, range(system.regressors.p)
     found = rank_statistics(regressors, system.sample[np.newaxis])
-    terms = Terms.of(options.deterministic, system.term_breaks, len(system.frame))
-    by_rank, resampled = [judge(found, rank, terms) for rank in ranks], None
+    terms = Terms.of(options.deterministic, system.term_breaks, len(system.sample))
+    traces, resampled = RankTests.of(found.trace, terms.nulls(TRACE, len(ranks))), None
+    largest_nulls = terms.nulls(MAX_EIGEN, len(ranks))
     if options.draws:
         with progress("Bootstrapping the rank tests", options.draws * len(ranks)) as advance:
             resampled = np.array(
                 [bootstrap_pvalues(regressors, system.sample, r, bootstrap, advance) for r in ranks]
             )
-    fields: dict[str, Any] = {}
-    for j, name in enumerate(_NAMES):
-        fields[name] = getattr(found, name)[0]
-        fields[f"{name}_pvalues"] = np.concatenate([tests[name].pvalues for tests in by_rank])
-        fields[f"{name}_critical_values"] = critical_values_by_rank(
-            [tests[name].distribution for tests in by_rank]
-        )
-        fields[f"{name}_bootstrap_pvalues"] = None if resampled is None else resampled[:, j]
+    fields = {
+        "trace": found.trace[0],
+        "trace_pvalues": traces.pvalues[0],
+        "trace_critical_values": deferred(critical_values_by_rank, traces.nulls),
+        "trace_bootstrap_pvalues": None if resampled is None else resampled[:, 0],
+        "max_eigen": found.max_eigen[0],
+        "max_eigen_pvalues": deferred(_pvalues_by_rank, found.max_eigen.copy(), largest_nulls),
+        "max_eigen_critical_values": deferred(critical_values_by_rank, largest_nulls),
+        "max_eigen_bootstrap_pvalues": None if resampled is None else resampled[:, 1],
+    }
     notes = [
         f"{system.assumption} The tabulated values are asymptotic, and reject too often in short samples."
     ]
-    found_wanting = [*caveats(regressors, system.sample[np.newaxis], terms, options), _exog_caveat(system)]
+    found_wanting = [
+        *caveats(regressors, system.sample[np.newaxis], terms, options, traces),
+        _exog_caveat(system),
+    ]
     return RankTest(
         eigenvalues=found.eigenvalues[0],
         **fields,
@@ -192,18 +200,22 @@ def rank_test(
         lags=regressors.order,
         lag_criteria=system.lag_criteria,
         deterministic=options.deterministic,
-        breaks=list(system.frame.index[list(system.term_breaks)]),
+        breaks=list(system.labels[list(system.term_breaks)]) if system.term_breaks else [],
         nobs=regressors.rows,
         draws=options.draws,
         seed=bootstrap.seed,
         warnings=issue(found_wanting, bootstrap.caveats),
         _data=system,
-        _facts=system.facts() | bootstrap.facts(),
+        _bootstrap_facts=bootstrap.facts(),
         _notes=notes,
     )
 
 
-def critical_values_by_rank(nulls: list[Distribution]) -> pd.DataFrame:
+def _pvalues_by_rank(statistics: Floats, nulls: Sequence[Distribution]) -> Floats:
+    return RankTests.of(statistics, nulls).pvalues[0]
+
+
+def critical_values_by_rank(nulls: Sequence[Distribution]) -> pd.DataFrame:
     return pd.DataFrame([null.critical_values() for null in nulls], columns=LEVELS).rename_axis("rank")
 
 

@@ -8,7 +8,8 @@ from mcsim.core.errors import InputError
 from mcsim.data.frames import Data
 from mcsim.procedures.common.options import STARTS
 from mcsim.procedures.common.system_data import SystemData
-from mcsim.procedures.common.system_fit import SystemFit, check_status, fit_fields
+from mcsim.procedures.common.system_fields import fit_fields
+from mcsim.procedures.common.system_fit import SystemFit, check_status
 from mcsim.procedures.seasonal.options import Estimator, SeasonalOptions
 from mcsim.systems.choices import FREQUENCIES, Criterion, Deterministic, Dummies
 from mcsim.systems.specification import at_frequency, fixed_at

@@ -21,7 +21,7 @@ class _SeasonalTrace(Statistic):
 
     def simulation(self, n: int | None, keys: SeasonalKeys) -> Simulation:
         row, what = {"output": self.name, **vars(keys)}, f"{keys.trends} seasonal trends"
-        return limit_simulation("seasonal_rank_null", 2 * rounded_up(keys.trends), row, what)
+        return limit_simulation({"kind": "seasonal_rank_null"}, 2 * rounded_up(keys.trends), row, what)
 
 
 SEASONAL_TRACE = _SeasonalTrace("trace")

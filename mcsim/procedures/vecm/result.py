@@ -15,7 +15,8 @@ from mcsim.data.frames import Data
 from mcsim.procedures.common.chi_square import ChiSquareTest, chi_square_fields
 from mcsim.procedures.common.options import STARTS
 from mcsim.procedures.common.system_data import SystemData
-from mcsim.procedures.common.system_fit import SystemFit, check_status, fit_fields, label_relations
+from mcsim.procedures.common.system_fields import fit_fields, label_relations
+from mcsim.procedures.common.system_fit import SystemFit, check_status
 from mcsim.procedures.vecm.options import VecmOptions
 from mcsim.systems.choices import Criterion, Deterministic
 from mcsim.systems.information import Information
