@@ -4,12 +4,12 @@ import warnings
 from threadpoolctl import threadpool_limits
 
 from mcsim.engine.storage.manifest import environment
-from scripts.benchmarks import breaks, engine, equation, systems, unit_roots
+from scripts.benchmarks import breaks, engine, equation, single_calls, systems, unit_roots
 from scripts.benchmarks.harness import ROUNDS, measure
 
 workloads = {
     each.__name__: each
-    for module in (equation, unit_roots, breaks, systems, engine)
+    for module in (equation, unit_roots, breaks, systems, single_calls, engine)
     for each in module.WORKLOADS
 }
 if unknown := set(sys.argv[1:]) - set(workloads):

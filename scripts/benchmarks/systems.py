@@ -89,10 +89,10 @@ def danish_again(rng: np.random.Generator, size: int) -> Floats:
     return DANISH + rng.random((size, 1, 1))
 
 
-def run_gretl() -> list[float]:
+def run_gretl(script: str = GRETL_SCRIPT) -> list[float]:
     with tempfile.TemporaryDirectory() as folder:
         danish().to_csv(Path(folder, "danish.csv"), index=False)
-        Path(folder, "fit.inp").write_text(GRETL_SCRIPT)
+        Path(folder, "fit.inp").write_text(script)
         command = ["gretlcli", "--batch", "--quiet", "fit.inp"]
         printed = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
     return [float(word) for word in printed.rpartition("result")[2].split()[:2]]
@@ -116,7 +116,7 @@ def restricted_vecm() -> Workload:
     }
     notes = [
         "In a simulation the model is set up once and each fit tries 4 starts. One call of fit_vecm also "
-        "checks the data, parses, analyses identification, tries 50 starts and labels its standard errors."
+        "checks the data and tries 50 starts."
     ]
     timers = on_one_core_and_two(experiment, 25_000) | timers
     return Workload("Restricted VECM, Danish data, rank 2", "fit", timers, notes)
