@@ -31,6 +31,20 @@ def progress(title: str, total: float) -> Iterator[Advance]:
         _display_in_use.release()
 
 
+@contextlib.contextmanager
+def progress_up_to(title: str, most: float) -> Iterator[Advance]:
+    """For work that may need less than the `most`, and is then done all the same."""
+    amounts: list[float] = []
+    with progress(title, most) as advance:
+
+        def advance_and_count(amount: float) -> None:
+            amounts.append(amount)
+            advance(amount)
+
+        yield advance_and_count
+        advance(most - sum(amounts))
+
+
 def announce(text: str) -> None:
     """Explain a wait that has no measure, or say what was done."""
     if watcher is not None:

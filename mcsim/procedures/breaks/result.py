@@ -9,7 +9,7 @@ import pandas as pd
 
 from mcsim.core.declaration import documented
 from mcsim.core.errors import InputError
-from mcsim.core.progress import progress
+from mcsim.core.progress import progress_up_to
 from mcsim.core.random import Seed, resolve_rng
 from mcsim.data.frames import Data, as_series, check_independent, period_name, sample_fact
 from mcsim.procedures.breaks.compute import BreakAnalysis, Judged
@@ -172,7 +172,7 @@ def break_test(
         data = equation_data(y, x)
     model = model_for(data, options)
     stream, seed = resolve_rng(options.rng) if options.draws or options.rng is not None else (None, None)
-    with progress("Bootstrapping", options.draws * model.layout.most) as advance:
+    with progress_up_to("Bootstrapping", options.draws * model.layout.most) as advance:
         analysis = BreakAnalysis(data.block()[0], model, options, stream, advance)
         fields = break_fields(data, analysis, seed)
     return BreakTest(**fields, warnings=issue(caveats(analysis, data.names, data.row_name)))

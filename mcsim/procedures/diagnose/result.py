@@ -9,7 +9,7 @@ import pandas as pd
 
 from mcsim.core.declaration import documented
 from mcsim.core.errors import InputError
-from mcsim.core.progress import progress
+from mcsim.core.progress import progress_up_to
 from mcsim.core.random import Seed, resolve_rng
 from mcsim.data.frames import Data, sample_fact
 from mcsim.procedures.breaks.options import BreakOptions
@@ -124,7 +124,7 @@ def diagnose(y: Data, x: Data, *, level: float = 0.05, rng: Seed = None) -> Diag
     given, seed = resolve_rng(options.rng)
     seed = int(given.integers(2**31)) if seed is None else seed
     draws = compute.usual_draws(len(data.y), options.level)
-    with progress("Bootstrapping", 5 * draws) as advance:
+    with progress_up_to("Bootstrapping", 5 * draws) as advance:
         examined = compute.Examination(data.block()[0], options.level, draws, resolve_rng(seed)[0], advance)
         if not examined.is_regular:
             raise InputError(
