@@ -1,0 +1,1 @@
+"""The manual as a site, built by Sphinx: `python -m scripts.manual [FOLDER]`."""
