@@ -20,12 +20,11 @@ exclude_patterns = [".*", "results", "site"]
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
-# Curly quotes and dashes would spoil a flag or a value that a reader copies.
-smartquotes = False
+# Dashes only, since curly quotes would spoil a value that a reader copies.
+smartquotes_action = "D"
 
 default_role = "code"
 autodoc_typehints = "none"
-autodoc_preserve_defaults = True
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"

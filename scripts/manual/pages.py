@@ -3,6 +3,7 @@
 import inspect
 import re
 
+from markdown_it import MarkdownIt
 from sphinx.application import Sphinx
 
 import mcsim
@@ -10,7 +11,6 @@ import mcsim
 _SECTION = re.compile(r"^## (.+)\n((?:(?!## ).*\n)*)", re.MULTILINE)
 _PAGE_LINK = re.compile(r"\[([^]]+)\]\(([^)#]+)\.md\)")
 _NAMED_FILE = re.compile(r'^```(\w+) title="([^"]+)"$', re.MULTILINE)
-_TABLE_TITLE = re.compile(r"\A\*\*(.+)\*\*$", re.MULTILINE)
 
 
 def with_menu(contents: str) -> str:
@@ -23,8 +23,10 @@ def with_menu(contents: str) -> str:
 
 
 def with_docstrings(introduction: str) -> str:
-    public = {name: getattr(mcsim, name) for name in mcsim.__all__}
-    functions = [f".. autofunction:: mcsim.{name}" for name, each in public.items() if callable(each) and not inspect.isclass(each)]
+    public = {name: getattr(mcsim, name) for name in dir(mcsim)}
+    functions = [
+        f".. autofunction:: mcsim.{name}" for name, each in public.items() if inspect.isfunction(each)
+    ]
     classes = [_class_entry(name, each) for name, each in public.items() if inspect.isclass(each)]
     parts = [introduction]
     for heading, entries in (("Functions", functions), ("Results and errors", classes)):
@@ -40,8 +42,13 @@ def _class_entry(name: str, kind: type) -> str:
 
 
 def as_page(table: str) -> str:
-    """A table is reached by links alone. Its thousands of figures would only clutter the search."""
-    return "---\norphan: true\nno-search: true\n---\n" + _TABLE_TITLE.sub(r"# \1", table)
+    """A table is reached by links alone, and is kept out of the search. It goes in as finished HTML, because
+    Sphinx's work on each of its thousands of cells would double the time of the build."""
+    title, _, rest = table.partition("\n")
+    html = MarkdownIt("js-default").render(rest)
+    html = html.replace("<table>", '<div class="table-wrapper"><table class="docutils figures">')
+    html = html.replace("</table>", "</table></div>")
+    return f"---\norphan: true\nno-search: true\n---\n# {title.strip('*')}\n\n```{{raw}} html\n{html}```\n"
 
 
 def adapt(app: Sphinx, name: str, source: list[str]) -> None:
