@@ -46,7 +46,7 @@ def as_page(table: str) -> str:
     Sphinx's work on each of its thousands of cells would double the time of the build."""
     title, _, rest = table.partition("\n")
     html = MarkdownIt("js-default").render(rest)
-    html = html.replace("<table>", '<div class="table-wrapper"><table class="docutils figures">')
+    html = html.replace("<table>", '<div class="table-wrapper container"><table class="docutils figures">')
     html = html.replace("</table>", "</table></div>")
     return f"---\norphan: true\nno-search: true\n---\n# {title.strip('*')}\n\n```{{raw}} html\n{html}```\n"
 
