@@ -93,7 +93,7 @@ def _facts(blocks: list[Block], block: Block, rows: Rows) -> list[tuple[str, str
         *(("Other block", f"{other.name} ({other.description})") for other in others),
         ("Frequency", frequency),
         ("Range", f"{index[0]} to {index[-1]}{zone} ({len(index):,} rows)"),
-        ("Not series", listed(labels)),
+        ("Row labels", listed(labels)),
     ]
     return [(name, text) for name, text in facts if text]
 

@@ -86,7 +86,7 @@ def with_one_draw(
 def caveats(samples: Floats, regressors: Sequence[str], options: BootstrapOptions) -> list[Caveat]:
     """On the errors that are left by the best break, since a break itself looks like persistence."""
     errors = best_break(samples, options.trim).residuals[:, np.newaxis]
-    remedy = "A rejection then need not mean a break. Check for cointegration with rank_test."
+    remedy = "A rejection then need not mean a break. Check with cointegration_test."
     found = [
         premises.persistent(errors, _FEWEST_INDEPENDENT, remedy),
         premises.trend_stationary(

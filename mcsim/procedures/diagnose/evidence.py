@@ -90,22 +90,7 @@ def in_words(examined: Examination, names: list[str], breaks: BreakTest | None) 
             "relation."
         )
     if breaks is None:
-        opening = (
-            "The sample is too short to tell. It shows no"
-            if verdict == "inconclusive"
-            else "There is no evidence of"
-        )
-        alone = (
-            " The test with no break rejects by itself, but not once the search over breaks is allowed for."
-            if examined.engle_granger.pvalue <= examined.level
-            else ""
-        )
-        return (
-            f"{opening} cointegration, even with up to three breaks.{alone} That does not rule it out: in "
-            f"{len(examined.sample):,} observations, a relation whose errors have an autocorrelation above about "
-            f"{_root(examined, 0)} is too persistent to detect. If it has two large breaks, that figure is "
-            f"{_root(examined, 2)}. Do not rely on a regression in levels."
-        )
+        return _without_cointegration(examined)
     if verdict == "stable":
         pvalue, best = breaks.udmax.pvalue, max(breaks.supf, key=lambda k: breaks.supf[k].statistic)
         dates = " and ".join(map(period_name, breaks.dates[best]))
@@ -138,9 +123,25 @@ def in_words(examined: Examination, names: list[str], breaks: BreakTest | None) 
     )
 
 
-def _root(examined: Examination, breaks: int) -> str:
-    root = examined.detectable_root(breaks)
-    return f"{root:.{2 if root < 0.98 else 4}f}"
+def _without_cointegration(examined: Examination) -> str:
+    is_short = examined.verdict == "inconclusive"
+    opening = "The sample is too short to tell. It shows no" if is_short else "There is no evidence of"
+    sentences = [f"{opening} cointegration, even with up to three breaks."]
+    if examined.engle_granger.pvalue <= examined.level:
+        sentences.append(
+            "The test with no break rejects by itself, but not once the search over breaks is allowed for."
+        )
+    stable, broken = (f"{root:.{2 if root < 0.98 else 4}f}" for root in map(examined.detectable_root, (0, 2)))
+    sentences += [
+        f"That does not rule it out: in {len(examined.sample):,} observations, a relation whose errors have an "
+        f"autocorrelation above about {stable} is too persistent to detect.",
+        f"With two large breaks, that figure is {broken}."
+        if examined.detectable_root(2) > 0
+        else "One with two large breaks would be missed whatever its errors.",
+        "Another series as y may give another verdict; rank_test treats them all alike.",
+        "Do not rely on this regression in levels.",
+    ]
+    return " ".join(sentences)
 
 
 def _order_in_words(order: Order) -> str:

@@ -62,8 +62,8 @@ def caveats(samples: Floats, names: list[str], model: FmolsModel, estimated: Est
         premises.persistent(
             errors,
             _FEWEST_INDEPENDENT,
-            "The standard errors are then too small, and tests of stability have little power. Check for "
-            "cointegration with rank_test.",
+            "The standard errors are then too small, and tests of stability have little power. Check with "
+            "cointegration_test.",
         ),
         premises.no_unit_root(
             x,
@@ -87,6 +87,6 @@ def caveats(samples: Floats, names: list[str], model: FmolsModel, estimated: Est
         Caveat(
             long_run.roots_capped,
             f"A root of the prewhitening VAR was held at {largest_root(n - 1):.4g}, so the long-run variance may "
-            "be too small. Check for cointegration with rank_test.",
+            "be too small. Check with cointegration_test.",
         ),
     ]

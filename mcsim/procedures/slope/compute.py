@@ -133,7 +133,7 @@ def caveats(
         premises.persistent(
             errors[:, np.newaxis],
             _FEWEST_IF_REFINED if options.refined else _FEWEST_INDEPENDENT,
-            f"{misses} Check for cointegration with rank_test.",
+            f"{misses} Check with cointegration_test.",
         ),
     ]
     if options.root_trend == "c":
