@@ -113,3 +113,30 @@ def test_the_command_writes_its_page_and_never_over_the_data(cli, tmp_path):
     assert (json.loads(outcome.out)["break_dates"], (tmp_path / "page.html").is_file()) == (["1985Q1"], True)
     refused = cli(f"{line} --report {file}")
     assert (refused.status, ".html" in refused.err, file.read_bytes()) == (2, True, kept)
+
+
+def shares():
+    table = pd.read_csv(TABLES / "diagnosis" / "verdicts.csv")
+    assert table["failed"].sum() == 0
+    return table.pivot_table("estimate", ["label", "ar_y", "n"], "verdict")
+
+
+@pytest.mark.parametrize(
+    ("truth", "right"),
+    [
+        (("stable", 0.5), "stable"),
+        (("level +4", 0.5), "one break"),
+        (("slope +0.5", 0.5), "one break"),
+        (("level +5, -5", 0.5), "two breaks"),
+        (("spurious", 1.0), "no cointegration"),
+    ],
+)
+def test_at_two_hundred_rows_the_verdict_is_right_as_often_as_the_manual_says(truth, right):
+    assert shares().loc[(*truth, 200), right] >= 0.925
+
+
+def test_false_breaks_are_rare_and_the_intervals_of_clear_ones_cover():
+    found = shares()[["one break", "two breaks", "more breaks"]].sum(axis=1)
+    assert found[["stable", "spurious"]].max() <= 0.07
+    coverage = pd.read_csv(TABLES / "diagnosis" / "coverage.csv").set_index(["label", "ar_y", "n"])["estimate"]
+    assert coverage[found[coverage.index] > 0.9].min() >= 0.885
