@@ -268,6 +268,22 @@ def test_coefficients_are_identified_in_any_units(unit):
     np.testing.assert_allclose(scaled.params / [unit, 1], plain.params, rtol=1e-6)
 
 
+def rejections(table):
+    return pd.read_csv(Path(__file__).parents[2] / "tables" / "break_tests" / f"{table}.csv")
+
+
+def test_the_committed_sizes_are_within_their_bounds():
+    sizes = rejections("size")
+    assert sizes["estimate"].max() <= 0.08
+    assert sizes.query("method == 'bootstrap' and ar_y <= 0.5")["estimate"].min() >= 0.03
+
+
+@pytest.mark.parametrize(("table", "shift"), [("slope", "slope_shift"), ("level", "intercept_shift")])
+def test_the_committed_power_does_not_fall_as_a_break_grows(table, shift):
+    for _, curve in rejections(table).sort_values(shift).groupby(["method", "n", "ar_y"]):
+        assert (curve["estimate"].diff() >= -3 * curve["mc_se"])[1:].all()
+
+
 def test_the_sequential_critical_values_agree_with_print():
     file = Path(__file__).parents[2] / "tables" / "published" / "sequential_breaks.csv"
     # With two or more drifting regressors their test of one break is too low, as a test below confirms.
