@@ -16,7 +16,9 @@ from typing import Any, TypeVar, overload
 import numba
 from llvmlite import binding
 from numba.core import caching
+from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
+from numba.core.types.misc import unliteral
 
 from mcsim.core.locations import PACKAGE, cache_folder
 from mcsim.core.progress import announce
@@ -39,17 +41,40 @@ def kernel(function: Any = None, /, *, reorder: bool = False, inline: bool = Fal
     """
     if function is None:
         return functools.partial(kernel, reorder=reorder, inline=inline)
-    compiled = numba.njit(
-        function,
-        nogil=True,
-        error_model="numpy",
-        fastmath={"contract", "reassoc", "nsz"} if reorder else {"contract"},
-        inline="always" if inline else "never",
-        no_cfunc_wrapper=True,
-    )
-    if not numba.config.DISABLE_JIT:
-        compiled._cache = _Cache(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    options = {
+        "nopython": True,
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": {"contract", "reassoc", "nsz"} if reorder else {"contract"},
+        "inline": "always" if inline else "never",
+        "no_cfunc_wrapper": True,
+    }
+    compiled = _Kernel(function, {}, options)
+    compiled._cache = _Cache(function)
     return compiled
+
+
+class _Kernel(CPUDispatcher):
+    """What Python calls. Other kernels call a twin, which is spared compiling the conversion of its arguments."""
+
+    @functools.cached_property
+    def _twin(self) -> "_Callee":
+        twin = _Callee(self.py_func, {}, self.targetoptions | {"no_cpython_wrapper": True})
+        twin._cache = _CalleeCache(self.py_func)
+        return twin
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._twin._numba_type_
+
+
+class _Callee(CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # numba would compile once more for every constant that is passed, as in zero_lanes(n, 1).
+        keywords = {name: unliteral(kind) for name, kind in dict(kws).items()}
+        return super().get_call_template(tuple(map(unliteral, args)), keywords)
 
 
 @functools.cache
@@ -111,6 +136,11 @@ class _CacheImpl(caching.CompileResultCacheImpl):
     _locator_classes = (_Locator,)
 
 
+class _CalleeCacheImpl(_CacheImpl):
+    def get_filename_base(self, fullname: str, abiflags: str) -> str:
+        return f"callee-{super().get_filename_base(fullname, abiflags)}"
+
+
 class _CacheFile(caching.IndexDataCacheFile):
     def save(self, key: Any, data: Any) -> None:
         # numba numbers its files without a lock, so two processes could each take the other's code.
@@ -144,3 +174,9 @@ class _Cache(caching.FunctionCache):
         # A full disk should cost a recompilation, not the run.
         with contextlib.suppress(OSError):
             super().save_overload(signature, data)
+
+
+class _CalleeCache(_Cache):
+    """Apart from the kernel's own, since Python would crash on calling this code."""
+
+    _impl_class = _CalleeCacheImpl

@@ -35,6 +35,22 @@ def test_the_cache_is_used_until_a_callee_in_another_file_changes(tmp_path):
     assert not list(package.rglob("*.nb?"))
 
 
+def test_a_kernel_that_was_cached_as_a_callee_can_be_called_from_python(tmp_path):
+    (tmp_path / "pair.py").write_text(
+        "from mcsim.core.kernel import kernel\n"
+        "@kernel\ndef double(x):\n    return 2 * x\n"
+        "@kernel\ndef total():\n    return double(1) + double(x=2)\n"
+    )
+    environment = os.environ | {"MCSIM_CACHE": str(tmp_path / "cache")}
+
+    def printed(values):
+        code = f"import sys; sys.path.append({str(tmp_path)!r}); from pair import *; print({values})"
+        return subprocess.check_output([sys.executable, "-B", "-c", code], env=environment).split()
+
+    assert printed("total(), len(double._twin.signatures)") == [b"6", b"1"]
+    assert printed("double(4), total()") == [b"8", b"6"]
+
+
 def test_cholesky_solves_and_reports_a_singular_matrix():
     x = np.random.default_rng(1).standard_normal((9, 4)) * [1, 1e12, 1e-6, 1]
     factor, b = x.T @ x, x.T @ x[:, 3]
