@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from mcsim.core.arrays import Floats
 from mcsim.core.errors import InputError
 from mcsim.core.kernel import kernel
+from mcsim.core.normals import fill_normals
 from mcsim.core.plugin import Dgp
 
 _NORMAL, _STUDENT, _GARCH, _VARIANCE_BREAK = range(4)
@@ -75,8 +76,7 @@ def fill_shocks(rng: np.random.Generator, settings: ShockSettings, out: Floats) 
                 out[max(t, 0), j] = shock  # The burn-in lands in row 0, and is then overwritten.
         return
     flat = out.reshape(rows * columns)
-    for i in range(len(flat)):
-        flat[i] = rng.standard_normal()
+    fill_normals(rng, flat)
     if settings.kind == _STUDENT:
         df = settings.df
         for i in range(len(flat)):

@@ -5,6 +5,7 @@ from pydantic import Field
 
 from mcsim.core.arrays import Floats
 from mcsim.core.kernel import kernel
+from mcsim.core.normals import fill_normals
 from mcsim.core.plugin import Design, Dgp
 
 
@@ -28,10 +29,11 @@ class Walks(Dgp):
 @kernel
 def _draw(rng: np.random.Generator, equations: int, samples: Floats) -> None:
     size, n, columns = samples.shape
+    steps = np.empty(n)
     for r in range(size):
         for j in range(columns):
-            rho = 0.0 if j < equations else 1.0  # Noise has a root of 0, and a random walk a root of 1.
-            value = 0.0
+            fill_normals(rng, steps)
+            level = 0.0
             for t in range(n):
-                value = rho * value + rng.standard_normal()
-                samples[r, t, j] = value
+                level = steps[t] if j < equations else level + steps[t]
+                samples[r, t, j] = level

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.core.plugin import Design, Outputs
+from mcsim.core.sharing import sharing
 from mcsim.engine.functions.caught import GENERATOR, Caught, Filters, catching, place
 from mcsim.engine.functions.user_functions import UserDgp, UserFunction, UserMethod
 from mcsim.engine.plan import ESTIMATE
@@ -120,9 +121,8 @@ def perform(task: Task) -> Done:
             mark = time.perf_counter()
             if task.is_counted:
                 hashes += [_hash(values) for values in samples.numbers() if len(values)]
-            for label in task.labels:
-                place.source = label
-                pieces[label] += _apply(cell, cell.methods[label], samples, start, design)
+            for label, more in _apply_all(cell, task.labels, samples, start, design):
+                pieces[label] += more
             applying += time.perf_counter() - mark
     generating = (time.perf_counter() - began - applying) / (task.stop - first + first % BLOCK)
     rows = {label: _rows_of_task(task, label, joined(parts), caught) for label, parts in pieces.items()}
@@ -174,22 +174,27 @@ def _run_length(values_each: int) -> int:
     return BATCH * math.ceil(BLOCK / BATCH / runs)
 
 
-def _apply(cell: Cell, method: Any, samples: Samples, start: int, design: Design | None) -> list[Rows]:
-    if not method.is_random:
-        return _apply_guarded(cell, method, samples, start, design)
-    return [
-        rows
-        for at in range(0, len(samples), BATCH)
-        for rows in _apply_guarded(cell, method, samples.between(at, at + BATCH), start + at, design)
-    ]
+def _apply_all(
+    cell: Cell, labels: tuple[str, ...], samples: Samples, start: int, design: Design | None
+) -> Iterator[tuple[str, list[Rows]]]:
+    """Methods that draw take turns on each batch, so that the work they share need not be kept for long."""
+    drawing = [label for label in labels if cell.methods[label].is_random]
+    turns = [([label for label in labels if label not in drawing], samples, start)]
+    if drawing:
+        turns += [
+            (drawing, samples.between(at, at + BATCH), start + at) for at in range(0, len(samples), BATCH)
+        ]
+    for takers, some, first in turns:
+        with sharing() if len(takers) > 1 else contextlib.nullcontext():
+            applied = [(label, _apply_guarded(cell, label, some, first, design)) for label in takers]
+        yield from applied
 
 
-def _apply_guarded(
-    cell: Cell, method: Any, samples: Samples, start: int, design: Design | None
-) -> list[Rows]:
+def _apply_guarded(cell: Cell, label: str, samples: Samples, start: int, design: Design | None) -> list[Rows]:
     """All the samples at once where that works, else one by one, so that an error fails only its own row."""
+    method = cell.methods[label]
     is_users = isinstance(method, UserMethod)
-    place.replication = start
+    place.source, place.replication = label, start
     if not samples.has_failures:
         with contextlib.suppress(Exception):
             rng = cell.streams.methods(start) if method.is_random else None

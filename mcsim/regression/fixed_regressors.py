@@ -5,19 +5,19 @@ import numpy as np
 from mcsim.core.arrays import Floats
 from mcsim.core.kernel import kernel
 from mcsim.core.lanes import LANES, load, splat, store
+from mcsim.core.normals import fill_normals
 
 
 @kernel
-def fill_normals(rng: np.random.Generator, series: Floats, lanes: int) -> None:
-    """Fill the first `lanes` lanes of `series`, which has shape (n, 1, LANES)."""
-    if lanes == LANES:
-        flat = series.reshape(-1)
-        for i in range(len(flat)):
-            flat[i] = rng.standard_normal()
-        return
-    for t in range(len(series)):
-        for lane in range(lanes):
-            series[t, 0, lane] = rng.standard_normal()
+def fill_lanes(rng: np.random.Generator, series: Floats, lanes: int) -> None:
+    """Put standard normals in the first `lanes` lanes of `series`, which has shape (n, 1, LANES)."""
+    flat = series.reshape(series.size)
+    fill_normals(rng, flat[: len(series) * lanes])
+    if lanes < LANES:
+        # Spread the rows out from the last, so that none is overwritten before it has moved.
+        for t in range(len(series) - 1, 0, -1):
+            for lane in range(lanes - 1, -1, -1):
+                series[t, 0, lane] = flat[t * lanes + lane]
 
 
 @kernel

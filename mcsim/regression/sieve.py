@@ -5,7 +5,7 @@ import numpy as np
 from mcsim.core.arrays import Floats
 from mcsim.core.kernel import kernel
 from mcsim.core.lanes import LANES, load, splat, store, zero_lanes
-from mcsim.regression.fixed_regressors import fill_normals, residualise
+from mcsim.regression.fixed_regressors import fill_lanes, residualise
 
 MAX_ORDER = 4
 BURN_IN = 50
@@ -43,7 +43,7 @@ def fit_sieve(
         scales[t] = deviation
     coefficients = _autoregression(reflections)
     for _ in range(_BIAS_DRAWS // LANES):
-        fill_normals(rng, work, LANES)
+        fill_lanes(rng, work, LANES)
         colour(work, scales, coefficients)
         residualise(basis, series, sums)
         _burg(series, backward, order, fits)

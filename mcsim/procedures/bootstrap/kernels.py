@@ -10,9 +10,10 @@ from mcsim.core.errors import InputError
 from mcsim.core.kernel import kernel
 from mcsim.core.lanes import LANES, larger, load, splat, store, zero_lanes
 from mcsim.core.progress import Advance
+from mcsim.core.sharing import shared
 from mcsim.procedures.bootstrap.options import Breaking, Errors, Functional
 from mcsim.regression.break_dates import factor_dates
-from mcsim.regression.fixed_regressors import break_gains, fill_normals, residualise
+from mcsim.regression.fixed_regressors import break_gains, fill_lanes, residualise
 from mcsim.regression.leads_lags import LeadsLags, fill_design
 from mcsim.regression.least_squares import orthonormalise, project_out
 from mcsim.regression.long_run import largest_root
@@ -27,8 +28,7 @@ from mcsim.regression.sieve import (
 )
 from mcsim.regression.trimming import trimmed_rows
 
-# Kernels take these options as their places in `Errors` and `Functional`.
-_IID, _SIEVE = 0, 2
+# Kernels take this option as its place in `Functional`.
 _SUP, _AVERAGE = 0, 1
 # Draws are made in pieces of about this many numbers, so that Ctrl-C and progress get a turn.
 _PIECE = 2**23
@@ -93,11 +93,11 @@ class _Workspace(NamedTuple):
     ssr: Floats
     first: int
     df: float
-    cap: float
-    errors: int
+    is_iid: bool
     functional: int
 
 
+@shared
 def run_bootstrap(
     samples: Floats, test: BreakTest, count: int, rng: np.random.Generator, advance: Advance | None = None
 ) -> tuple[BreakGains, Floats]:
@@ -116,13 +116,14 @@ def run_bootstrap(
         ssr=zero_lanes(1, 1),
         first=test.first,
         df=float(test.df),
-        cap=largest_root(rows),
-        errors=get_args(Errors).index(test.errors),
+        is_iid=test.errors == "iid",
         functional=get_args(Functional).index(test.functional),
     )
     gains = BreakGains(by_date=np.full((size, test.dates), np.nan), ssr=np.full(size, np.nan))
     draws = np.full((size, count), np.nan)
     autocorrelations, coefficients = np.zeros((size, count)), np.empty(0)
+    # With None, the kernels are compiled without the sieve, which spares seconds.
+    sieve_cap = largest_root(rows) if test.errors == "sieve" else None
     step = LANES * max(1, _PIECE // work.basis.size // LANES)
     samples_at_once = max(1, step // count)
     for first_sample in range(0, size, samples_at_once):
@@ -136,6 +137,7 @@ def run_bootstrap(
                 centred=test.breaking != "slope",
                 start=start,
                 stop=stop,
+                sieve_cap=sieve_cap,
                 coefficients=coefficients,
                 work=work,
                 gains=gains.by_date[some],
@@ -177,6 +179,7 @@ def _run(
     centred: bool,
     start: int,
     stop: int,
+    sieve_cap: float | None,
     coefficients: Floats,
     work: _Workspace,
     gains: Floats,
@@ -192,10 +195,10 @@ def _run(
             ssr[r] = work.ssr[0, 0, 0]
             for t in range(len(work.residuals)):
                 work.scales[t] = work.residuals[t]
-            if work.errors == _SIEVE:
-                coefficients = fit_sieve(rng, work.basis, work.residuals, work.scales, work.series, work.cap)
+            if sieve_cap is not None:
+                coefficients = fit_sieve(rng, work.basis, work.residuals, work.scales, work.series, sieve_cap)
         if not np.isnan(gains[r, 0]):
-            _draw(rng, coefficients, work, draws[r, start:stop], autocorrelations[r, start:stop])
+            _draw(rng, sieve_cap, coefficients, work, draws[r, start:stop], autocorrelations[r, start:stop])
     return coefficients
 
 
@@ -224,21 +227,26 @@ def _fit(sample: Floats, first_row: int, centred: bool, work: _Workspace) -> boo
 
 @kernel
 def _draw(
-    rng: np.random.Generator, coefficients: Floats, work: _Workspace, draws: Floats, autocorrelations: Floats
+    rng: np.random.Generator,
+    sieve_cap: float | None,
+    coefficients: Floats,
+    work: _Workspace,
+    draws: Floats,
+    autocorrelations: Floats,
 ) -> None:
     basis, series, gains, df, dates = work.basis, work.series, work.gains, work.df, len(work.factors)
     outcomes, scratch = series[len(series) - basis.shape[1] :], zero_lanes(len(basis), 1)
     for start in range(0, len(draws), LANES):
         lanes = min(LANES, len(draws) - start)
-        if work.errors == _SIEVE:
+        if sieve_cap is not None:
             fill_signs(rng, series)
         else:
-            fill_normals(rng, series, lanes)
-        if work.errors != _IID:
+            fill_lanes(rng, series, lanes)
+        if not work.is_iid:
             colour(series, work.scales, coefficients)
         residualise(basis, outcomes, scratch)
         break_gains(basis, work.factors, work.first, outcomes, work.scores, gains, work.ssr)
-        if work.errors == _SIEVE:
+        if sieve_cap is not None:
             lag_products(outcomes, scratch)
             for lane in range(lanes):
                 autocorrelations[start + lane] = scratch[0, 0, lane] / work.ssr[0, 0, lane]
