@@ -31,23 +31,26 @@ _IMPORT = re.compile(rb"^(?:from|import) (mcsim[\w.]*)(?: import (\([^)]*\)|.*))
 @overload
 def kernel(function: Function, /) -> Function: ...
 @overload
-def kernel(*, reorder: bool = False, inline: bool = False) -> Callable[[Function], Function]: ...
-def kernel(function: Any = None, /, *, reorder: bool = False, inline: bool = False) -> Any:
+def kernel(
+    *, reorder: bool = False, fuse: bool = True, inline: bool = False
+) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, *, reorder: bool = False, fuse: bool = True, inline: bool = False) -> Any:
     """Compile `function`, releasing the GIL. Division by zero gives inf or nan, as in NumPy.
 
     `reorder` lets sums be reordered, so that a loop over time vectorises: results stay the same bit for
     bit on one processor and differ by rounding between processors. nan and inf keep their meaning.
+    `fuse` lets a * b + c be rounded once, where NumPy rounds twice.
     `inline` pastes a tiny helper into its callers.
     """
     if function is None:
-        return functools.partial(kernel, reorder=reorder, inline=inline)
+        return functools.partial(kernel, reorder=reorder, fuse=fuse, inline=inline)
     if numba.config.DISABLE_JIT:
         return function
     options = {
         "nopython": True,
         "nogil": True,
         "error_model": "numpy",
-        "fastmath": {"contract", "reassoc", "nsz"} if reorder else {"contract"},
+        "fastmath": ({"contract"} if fuse else set()) | ({"reassoc", "nsz"} if reorder else set()),
         "inline": "always" if inline else "never",
         "no_cfunc_wrapper": True,
     }

@@ -74,17 +74,30 @@ def fill_normals(rng: np.random.Generator, out: Floats) -> None:
         for i in range(len(out)):
             out[i] = random_standard_normal(bits)
         return
-    filled = _fill_while_easy(_words_of(bits), out, 0)
+    filled = _fill_while_easy(_words_of(bits), out, 0, None)
     while filled < len(out):
         out[filled] = random_standard_normal(bits)
-        filled = _fill_while_easy(_words_of(bits), out, filled + 1)
+        filled = _fill_while_easy(_words_of(bits), out, filled + 1, None)
 
 
-@kernel
-def _fill_while_easy(words: Any, out: Floats, start: Any) -> np.int64:
-    """Stop before a draw that fails the ziggurat's first test, or near the end. Returns the first empty place."""
+@kernel(fuse=False)
+def fill_walk(rng: np.random.Generator, out: Floats) -> None:
+    """The running sums of what `fill_normals` gives. Made while drawing, they take almost no time."""
+    bits, filled, level = rng.bit_generator, np.int64(0), 0.0
+    while filled < len(out):
+        out[filled] = level + random_standard_normal(bits)
+        filled += 1
+        if _is_sfc64(bits):
+            filled = _fill_while_easy(_words_of(bits), out, filled, out[filled - 1])
+        level = out[filled - 1]
+
+
+@kernel(fuse=False)
+def _fill_while_easy(words: Any, out: Floats, start: Any, origin: float | None) -> np.int64:
+    """Put normals, or their running sums from `origin`, in out[start:]. Stop before a draw that fails the
+    ziggurat's first test, or near the end, and return the first empty place."""
     a, b, c, counter = words[0], words[1], words[2], words[3]
-    i = np.uint64(start)
+    i, value = np.uint64(start), 0.0 if origin is None else origin
     while i + np.uint64(_UNROLLED) <= np.uint64(len(out)):
         for _ in range(_UNROLLED):
             word = a + b + counter
@@ -92,7 +105,9 @@ def _fill_while_easy(words: Any, out: Floats, start: Any) -> np.int64:
             if magnitude >= _LIMITS[choice]:
                 words[0], words[1], words[2], words[3] = a, b, c, counter
                 return np.int64(i)
-            out[i] = magnitude * _WIDTHS[choice]
+            normal = magnitude * _WIDTHS[choice]
+            value = normal if origin is None else value + normal
+            out[i] = value
             a, b, c = b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + word
             counter += np.uint64(1)
             i += np.uint64(1)

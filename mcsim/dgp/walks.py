@@ -5,7 +5,7 @@ from pydantic import Field
 
 from mcsim.core.arrays import Floats
 from mcsim.core.kernel import kernel
-from mcsim.core.normals import fill_normals
+from mcsim.core.normals import fill_normals, fill_walk
 from mcsim.core.plugin import Design, Dgp
 
 
@@ -28,12 +28,9 @@ class Walks(Dgp):
 
 @kernel
 def _draw(rng: np.random.Generator, equations: int, samples: Floats) -> None:
-    size, n, columns = samples.shape
-    steps = np.empty(n)
-    for r in range(size):
-        for j in range(columns):
-            fill_normals(rng, steps)
-            level = 0.0
-            for t in range(n):
-                level = steps[t] if j < equations else level + steps[t]
-                samples[r, t, j] = level
+    for r in range(len(samples)):
+        for j in range(samples.shape[2]):
+            if j < equations:
+                fill_normals(rng, samples[r, :, j])
+            else:
+                fill_walk(rng, samples[r, :, j])

@@ -50,8 +50,11 @@ def test_lanes_are_filled_row_by_row(lanes):
     assert np.array_equal(series[:, 0, :lanes], generator(3).standard_normal((37, lanes)))
 
 
-@pytest.mark.parametrize(("equations", "m2"), [(1, 0), (0, 1), (2, 3)])
-def test_walks_add_up_numpys_normals(equations, m2):
-    expected = generator(4).standard_normal((5, equations + m2, 50))
+@pytest.mark.parametrize("bits", [np.random.SFC64, np.random.PCG64])
+@pytest.mark.parametrize(("equations", "m2", "n"), [(1, 0, 50), (0, 1, 3), (2, 3, 10_000)])
+def test_walks_add_up_numpys_normals(equations, m2, n, bits):
+    ours, theirs = np.random.Generator(bits(4)), np.random.Generator(bits(4))
+    expected = theirs.standard_normal((5, equations + m2, n))
     expected[:, equations:] = expected[:, equations:].cumsum(axis=2)
-    assert np.array_equal(Walks(n=50, equations=equations, m2=m2).draw(generator(4), 5), expected.mT)
+    assert np.array_equal(Walks(n=n, equations=equations, m2=m2).draw(ours, 5), expected.mT)
+    np.testing.assert_equal(ours.bit_generator.state, theirs.bit_generator.state)
