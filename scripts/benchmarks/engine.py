@@ -1,4 +1,4 @@
-"""Workloads of the engine: its own cost, how cost grows, and compiling."""
+"""Workloads of the engine: its own cost, how cost grows, the main job, and compiling."""
 
 import os
 import subprocess
@@ -62,28 +62,35 @@ def growth() -> Workload:
     return Workload("How the cost of Hansen's statistics grows, on one core", "replication", timers)
 
 
-def compiling() -> Workload:
-    def start(is_first: bool) -> None:
-        with tempfile.TemporaryDirectory() as folder:
-            command = [
-                sys.executable,
-                "-m",
-                "mcsim",
-                "run",
-                "size",
-                "--replications",
-                "1",
-                "--out",
-                f"{folder}/out",
-            ]
-            cache = {"MCSIM_CACHE": f"{folder}/cache"} if is_first else {}
-            subprocess.run(command, env=os.environ | cache, capture_output=True, check=True)
+def _run_size(*options: str, is_first: bool = False, checkout: str | None = None) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "mcsim", "run", "size", "--out", f"{folder}/out", *options]
+        cache = {"MCSIM_CACHE": f"{folder}/cache"} if is_first else {}
+        # Python looks for mcsim in the working folder first.
+        subprocess.run(command, cwd=checkout, env=os.environ | cache, capture_output=True, check=True)
 
+
+def main_job() -> Workload:
+    release = os.environ.get("MCSIM_RELEASE")
+    if release:
+        _run_size("--replications", "1", checkout=release)  # compiles
     timers: dict[str, Timer | None] = {
-        "compiled already": timed(lambda: start(False), 1),
-        "the first time": timed(lambda: start(True), 1),
+        "mcsim, two cores": timed(lambda: _run_size("--jobs", "2"), 1),
+        "mcsim, one core": timed(lambda: _run_size("--jobs", "1"), 1),
+        "the release, two cores": timed(lambda: _run_size("--jobs", "2", checkout=release), 1)
+        if release
+        else None,
+    }
+    notes = ["Three rounds. To compare with a release, set MCSIM_RELEASE to the folder of its checkout."]
+    return Workload("The whole command `run size`, once compiled", "run", timers, notes, 3)
+
+
+def compiling() -> Workload:
+    timers: dict[str, Timer | None] = {
+        "compiled already": timed(lambda: _run_size("--replications", "1"), 1),
+        "the first time": timed(lambda: _run_size("--replications", "1", is_first=True), 1),
     }
     return Workload("Starting `run size`, with one replication", "start", timers, ["Three rounds."], 3)
 
 
-WORKLOADS = [engine_cost, growth, compiling]
+WORKLOADS = [engine_cost, growth, main_job, compiling]

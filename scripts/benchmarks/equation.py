@@ -90,7 +90,7 @@ def bootstrap() -> Workload:
     rng = generator(1)
     timers = {
         FLOOR: floor(999 * 100),
-        "the floor on two cores": two_floors(999 * 100),
+        "numba's bare normals on two cores": two_floors(999 * 100),
         "NumPy": timed(
             lambda: [numpy_sup_f(sample[:, 1], rng.standard_normal((100, 999))) for _ in range(50)], 50
         ),
