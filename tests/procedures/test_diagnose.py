@@ -138,5 +138,7 @@ def test_at_two_hundred_rows_the_verdict_is_right_as_often_as_the_manual_says(tr
 def test_false_breaks_are_rare_and_the_intervals_of_clear_ones_cover():
     found = shares()[["one break", "two breaks", "more breaks"]].sum(axis=1)
     assert found[["stable", "spurious"]].max() <= 0.07
-    coverage = pd.read_csv(TABLES / "diagnosis" / "coverage.csv").set_index(["label", "ar_y", "n"])["estimate"]
+    coverage = pd.read_csv(TABLES / "diagnosis" / "coverage.csv").set_index(["label", "ar_y", "n"])[
+        "estimate"
+    ]
     assert coverage[found[coverage.index] > 0.9].min() >= 0.885
