@@ -21,9 +21,8 @@ def regimes_plot(
     figure, (above, below) = new_figure(rows=2)
     index, time, name = fitted.index, time_axis(fitted.index), literal(fitted.name)
     above.plot(time, (fitted + residuals).to_numpy(), color=COLOURS[0], linewidth=1.2, label=name)
-    for number, rows in enumerate(
-        np.split(np.arange(len(index)), index.get_indexer(pd.Index(breaks, dtype=index.dtype)))
-    ):
+    starts = [index.get_loc(date) for date in breaks]
+    for number, rows in enumerate(np.split(np.arange(len(index)), starts)):
         label = None if number else "Fit"
         above.plot(
             time[rows], fitted.to_numpy()[rows], color=COLOURS[1], linestyle="--", linewidth=1.2, label=label
