@@ -1,7 +1,5 @@
 """A series with the fit of a regression that breaks."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -12,16 +10,16 @@ from mcsim.report.figures import COLOURS, GREY, File, finish, literal, new_figur
 def regimes_plot(
     fitted: pd.Series,
     residuals: pd.Series,
-    breaks: dict[Any, tuple[Any, Any]],
+    breaks: list[tuple[int, int, int]],
     confidence: float,
     title: str,
     file: File,
 ) -> Figure:
-    """`breaks` has the ends of each date's interval."""
+    """`breaks` has the row of each, and the first and the last row of its interval."""
     figure, (above, below) = new_figure(rows=2)
     index, time, name = fitted.index, time_axis(fitted.index), literal(fitted.name)
     above.plot(time, (fitted + residuals).to_numpy(), color=COLOURS[0], linewidth=1.2, label=name)
-    starts = [index.get_loc(date) for date in breaks]
+    starts = [row for row, _, _ in breaks]
     for number, rows in enumerate(np.split(np.arange(len(index)), starts)):
         label = None if number else "Fit"
         above.plot(
@@ -29,8 +27,8 @@ def regimes_plot(
         )
     below.plot(time, residuals.to_numpy(), color=COLOURS[0], linewidth=1)
     below.axhline(0, color=GREY, linewidth=0.6)
-    for number, (date, ends) in enumerate(breaks.items()):
-        first, at, last = (time[index.get_loc(each)] for each in (ends[0], date, ends[1]))
+    for number, rows_of_break in enumerate(breaks):
+        at, first, last = (time[row] for row in rows_of_break)
         for axes in (above, below):
             is_named = axes is above and not number
             axes.axvline(at, color="black", linewidth=0.8, label="Break" if is_named else None)

@@ -327,6 +327,12 @@ def test_kejriwal_and_perrons_point_for_two_drifting_regressors_is_too_low_in_nu
     assert np.mean(np.array(found) > 11.88) > 0.10 + 4 * error
 
 
+def test_the_plot_places_a_break_whose_label_is_repeated():
+    data = pd.DataFrame(draw(**ONE_BREAK), np.arange(200) // 2, ["y", "x"])
+    lines = mcsim.break_test(data["y"], data["x"], max_breaks=1).plot().axes[0].lines
+    assert [len(line.get_xdata()) for line in lines[:3]] == [200, 60, 140]
+
+
 def test_a_larger_trim_leaves_room_for_fewer_breaks():
     assert [max(call(draw(), trim=trim).dates) for trim in (0.15, 0.2, 0.25)] == [5, 3, 2]
 

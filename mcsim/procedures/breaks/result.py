@@ -75,6 +75,7 @@ class BreakTest(Result):
     seed: int | None
     nobs: int
     warnings: list[str]
+    _break_rows: list[tuple[int, int, int]]
     _subject: str
     _facts: dict[str, str]
     _chooser: str
@@ -87,9 +88,8 @@ class BreakTest(Result):
         it to `file`."""
         from mcsim.report.regimes_plot import regimes_plot
 
-        breaks = dict(zip(self.break_dates, self.date_intervals, strict=True))
         title = f"{self._subject[0].upper()}{self._subject[1:]}, with {count_of(self.n_breaks, 'break')}"
-        return regimes_plot(self.fitted, self.residuals, breaks, self.confidence, title, file)
+        return regimes_plot(self.fitted, self.residuals, self._break_rows, self.confidence, title, file)
 
     def _summary(self) -> Summary:
         tests = sheet_of_tests([self.udmax, *self.supf.values(), *self.sequential.values()])
@@ -245,6 +245,9 @@ def _estimate_fields(data: EquationData, analysis: BreakAnalysis) -> dict[str, A
     fitted = by_row[:, 0] + np.einsum("tj,tj->t", by_row[:, 1:], sample[:, 1:])
     return {
         "date_intervals": [(index[first], index[last]) for first, last in found.intervals],
+        "_break_rows": [
+            (row, *ends) for row, ends in zip(edges[1:-1], found.intervals.tolist(), strict=True)
+        ],
         "confidence": analysis.options.confidence,
         "regimes": regimes,
         "fitted": pd.Series(fitted, index, name=data.names[0]),

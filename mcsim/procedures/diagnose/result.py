@@ -69,7 +69,7 @@ class Diagnosis(Result):
         )
         fitted = (self._data.iloc[:, 0] - residuals).rename(self._data.columns[0])
         return regimes_plot(
-            fitted, residuals, {}, 0, f"Least squares of {self._relation}, which may be spurious", file
+            fitted, residuals, [], 0, f"Least squares of {self._relation}, which may be spurious", file
         )
 
     def report(self, file: str | os.PathLike[str]) -> None:
