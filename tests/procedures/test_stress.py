@@ -26,6 +26,11 @@ EXCEPTIONS = {
     "unit_root": {},
     "stationarity": {"no slope, AR(0.95)": [50, 100], "AR(0.995)": [100, 250, 1000, 10000]},
     "seasonal_root": {"seasonal, I(2)": [50]},
+    "cointegration": {"no cointegration, MA(-0.8)": [50, 100, 250]},
+    "rank_with_break": {},
+    "dols": {"AR(0.95)": [1000], "c = -10": [50, 100, 250, 1000], "trend, c = -25": [100, 250, 1000]},
+    "several_breaks": {},
+    "several_missed": {"slope doubles": [50]},
 }
 
 
@@ -42,12 +47,16 @@ def test_silent_errors_are_rare_but_where_the_manual_says(table):
     assert {label: sorted(set(rows["n"])) for label, rows in over.groupby("label")} == EXCEPTIONS[table]
 
 
-@pytest.mark.parametrize("table", EXCEPTIONS)
+@pytest.mark.parametrize("table", [table for table in EXCEPTIONS if table != "several_missed"])
 def test_sound_data_are_seldom_warned_of_from_a_hundred_rows_on(table):
     warned = rates(table, "warned")
     # The rank test's default assumes a drift.
-    sound = warned[warned["label"].isin(["drift"] if table == "rank" else ["white", "seasonal", "no slope"])]
-    assert sound.loc[sound["n"] >= 100, "estimate"].max() <= 0.10
+    labels = {"rank": ["drift"], "cointegration": ["no cointegration"]}.get(
+        table, ["white", "seasonal", "no slope"]
+    )
+    sound = warned[warned["label"].isin(labels)]
+    # break_test also warns of the breaks that it finds by chance.
+    assert sound.loc[sound["n"] >= 100, "estimate"].max() <= (0.13 if table == "several_breaks" else 0.10)
 
 
 def test_a_huge_break_is_not_missed_in_silence():

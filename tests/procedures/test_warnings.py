@@ -128,6 +128,7 @@ def test_a_broken_premise_is_warned_of_with_its_remedy(kind, design, words):
 @pytest.mark.parametrize("kind", CHECKED)
 def test_sound_data_are_seldom_warned_of(kind):
     keys, _, sound = CHECKED[kind]
+    keys = keys | {"draws": 19} if kind == "diagnose" else keys
     method, source = build(registry.METHODS, kind, warned=True, **keys), process(n=150, **sound)
     # A rate of 0.05, with 4 standard errors of 300 samples.
     assert method.apply(source.draw(generator(1), 300), source.design(), generator(2))["warned"].mean() < 0.10

@@ -106,6 +106,7 @@ def test_columns_are_aligned_on_the_point(results_of):
 
 def test_the_comparison_with_print_can_be_hidden_but_still_counts(tmp_path):
     settings = {"tables.size.show_published": False, "grid.c": [0], "grid.delta": [0.3], "draws": 19}
+    settings["tables.size.note"] = "The experiment's own note explains the hidden rows."
     with pytest.warns(mcsim.McsimWarning):
         results = mcsim.run("size", out=tmp_path, replications=16, settings=settings, backend="serial")
     assert not re.search("print|Known|Agrees", results.render())
