@@ -7,7 +7,7 @@ import numpy as np
 
 from mcsim.core.arrays import Floats
 from mcsim.procedures.breaks.compute import BreakAnalysis
-from mcsim.procedures.breaks.ratios import one_more, sup_ratios
+from mcsim.procedures.breaks.ratios import Fit, one_more, ratio
 from mcsim.procedures.common import premises
 from mcsim.procedures.common.premises import Caveat
 from mcsim.regression import diagnostics
@@ -81,15 +81,10 @@ def _wandering_level(analysis: BreakAnalysis) -> Caveat:
 
 
 def _hidden_break(analysis: BreakAnalysis) -> Caveat:
-    chosen, squares = analysis.n_breaks, analysis.found.squares[0]
-    more = np.arange(chosen + 1, analysis.most + 1)
-    # The statistics of each number of breaks against none give those against the number chosen.
-    variances = (
-        (squares[0] - squares[more])
-        / more
-        / sup_ratios(analysis.found, analysis.model, "fitted")[0, more - 1]
+    chosen, *more = (
+        Fit(k, analysis.found.residuals[:, k]) for k in range(analysis.n_breaks, analysis.most + 1)
     )
-    further = (squares[chosen] - squares[more]) / (more - chosen) / variances
+    further = np.array([ratio(chosen, fit, analysis.model, "fitted") for fit in more])
     remedy = (
         "Look at the sums of squares."
         if analysis.options.draws
@@ -119,9 +114,9 @@ def _crowded_row(analysis: BreakAnalysis, breaks: int) -> int | None:
     """The best date for a break beyond that many, if it gains much and the trim rules it out."""
     model, edges, residuals = analysis.model, analysis.edges(breaks), analysis.residuals(breaks)
     found = one_more(analysis.designs, edges[np.newaxis], residuals[np.newaxis], model, trim=0)
-    (ratio, row, gain), limit = (values[0] for values in found), _CROWDED_BREAK * _penalty(analysis)
+    (statistic, row, gain), limit = (values[0] for values in found), _CROWDED_BREAK * _penalty(analysis)
     # Over a few rows, errors that alternate do not cancel as they do in the long run.
-    is_large = ratio > limit and gain > limit * (residuals @ residuals - gain) / model.rows
+    is_large = statistic > limit and gain > limit * (residuals @ residuals - gain) / model.rows
     is_crowded = np.abs(edges - row).min() < model.layout.shortest
     return model.dynamics.first_row + int(row) if is_large and is_crowded else None
 
