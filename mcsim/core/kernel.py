@@ -8,6 +8,7 @@ the cache, so each kind of processor has a folder, and each signature a file, th
 
 import contextlib
 import functools
+import gc
 import hashlib
 import re
 from collections.abc import Callable
@@ -15,7 +16,7 @@ from typing import Any, TypeVar, overload
 
 import numba
 from llvmlite import binding
-from numba.core import caching
+from numba.core import caching, compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 from numba.core.types.misc import unliteral
@@ -61,6 +62,17 @@ def kernel(function: Any = None, /, *, reorder: bool = False, fuse: bool = True,
 
 class _Kernel(CPUDispatcher):
     """What Python calls. Other kernels call a twin, which is spared compiling the conversion of its arguments."""
+
+    def compile(self, signature: Any) -> Any:
+        # The compiler makes millions of objects, and searching them for cycles would take a tenth of its time.
+        with compiler_lock.global_compiler_lock:
+            was_collecting = gc.isenabled()
+            gc.disable()
+            try:
+                return super().compile(signature)
+            finally:
+                if was_collecting:
+                    gc.enable()
 
     @functools.cached_property
     def _twin(self) -> "_Callee":

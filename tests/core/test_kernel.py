@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import subprocess
@@ -5,8 +6,11 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
+from numba.core.errors import TypingError
 
 import mcsim
+from mcsim.core.kernel import kernel
 from mcsim.core.linalg import cholesky, solve_cholesky
 from mcsim.core.pvalues import bootstrap_critical_values, bootstrap_pvalue
 
@@ -65,3 +69,20 @@ def test_bootstrap_critical_values_agree_with_the_pvalue():
     for level, value in bootstrap_critical_values(draws).items():
         assert bootstrap_pvalue(value + 1e-9, draws) <= level < bootstrap_pvalue(value, draws)
     assert bootstrap_critical_values(draws[:19])[0.01] == np.inf
+
+
+@pytest.mark.parametrize("was_collecting", [True, False])
+def test_compiling_leaves_garbage_collection_as_it_was_even_after_an_error(was_collecting):
+    @kernel
+    def halved(x):
+        return x / 2
+
+    (gc.enable if was_collecting else gc.disable)()
+    try:
+        assert halved(3.0) == 1.5
+        assert gc.isenabled() == was_collecting
+        with pytest.raises(TypingError):
+            halved("three")
+        assert gc.isenabled() == was_collecting
+    finally:
+        gc.enable()
