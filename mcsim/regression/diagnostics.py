@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.core.arrays import Floats
+from mcsim.core.kernel import kernel
+from mcsim.core.linalg import dot
 from mcsim.regression.wild_sieve import recolour
 
 _MEMORIES = (0.5, 0.65, 0.8, 0.9)
@@ -30,11 +32,36 @@ def detrended(series: Floats) -> Floats:
     return demeaned(series) - time * ((series * time).sum(axis=-1, keepdims=True) / (time @ time))
 
 
-@_quietly
 def autocorrelation(series: Floats, lag: int = 1) -> Floats:
     """About the mean. It lies strictly between -1 and 1."""
-    centred = demeaned(series)
-    return (centred[..., lag:] * centred[..., :-lag]).sum(axis=-1) / (centred * centred).sum(axis=-1)
+    return _autocorrelations(_as_rows(series), lag).reshape(series.shape[:-1])
+
+
+def _as_rows(series: Floats) -> Floats:
+    """A copy, so that kernels meet one type of array."""
+    return np.array(series, float, order="C").reshape(math.prod(series.shape[:-1]), series.shape[-1])
+
+
+@kernel(reorder=True)
+def _demean(values: Floats) -> float:
+    """In place. Returns the mean."""
+    total = 0.0
+    for t in range(len(values)):
+        total += values[t]
+    mean = total / len(values)
+    for t in range(len(values)):
+        values[t] -= mean
+    return mean
+
+
+@kernel
+def _autocorrelations(rows: Floats, lag: int) -> Floats:
+    found = np.zeros(len(rows))
+    for r in range(len(rows)):
+        row = rows[r]
+        _demean(row)
+        found[r] = dot(row[lag:], row) / dot(row, row)
+    return found
 
 
 def ols_root(x: Floats) -> Floats:
@@ -64,25 +91,49 @@ def long_run_variance(series: Floats) -> Floats:
     return whitened(series).var(axis=-1) / (1 - autocorrelation(series)) ** 2
 
 
-@_quietly
 def volatility_shift(innovations: Floats) -> VolatilityShift:
     """The CUSUM of the innovations' square-rooted sizes, which heavy tails do not upset as they do squares.
 
     It is scaled by the long-run variance on either side of its peak, so that clustering does not pass for a
     shift and a large shift does not hide itself.
     """
-    sizes, n = np.sqrt(np.abs(innovations)), innovations.shape[-1]
-    sums = np.cumsum(demeaned(sizes), axis=-1)[..., :-1]
-    peak = np.abs(sums).argmax(axis=-1)[..., np.newaxis]
-    height, mean = np.take_along_axis(sums, peak, axis=-1), sizes.mean(axis=-1, keepdims=True)
-    before, after = mean + height / (peak + 1), mean - height / (n - peak - 1)
-    deviations = sizes - np.where(np.arange(n) <= peak, before, after)
-    # The variance of sums over a moving window is Bartlett's estimate.
-    window, totals = math.isqrt(n), np.cumsum(deviations, axis=-1)
-    clustered = ((totals[..., window:] - totals[..., :-window]) ** 2).mean(axis=-1) / window
-    variance = np.maximum(clustered, deviations.var(axis=-1))
-    ratio = (np.maximum(before, after) / np.minimum(before, after)) ** 2
-    return VolatilityShift(np.abs(height[..., 0]) / np.sqrt(n * variance), ratio[..., 0])
+    found = _volatility_shifts(np.sqrt(np.abs(_as_rows(innovations))))
+    return VolatilityShift(*found.reshape(2, *innovations.shape[:-1]))
+
+
+@kernel
+def _volatility_shifts(sizes: Floats) -> Floats:
+    """The fields of `VolatilityShift` in two rows. `sizes` are overwritten."""
+    count, n = sizes.shape
+    found = np.zeros((2, count))
+    for r in range(count):
+        row = sizes[r]
+        mean = _demean(row)
+        total, height, first_regime = 0.0, 0.0, 1
+        for t in range(n - 1):
+            total += row[t]
+            if abs(total) > abs(height):
+                height, first_regime = total, t + 1
+        before, after = height / first_regime, -height / (n - first_regime)
+        for t in range(n):
+            row[t] -= before if t < first_regime else after
+        variance = max(_bartlett_variance(row), dot(row, row) / n)
+        found[0, r] = abs(height) / np.sqrt(n * variance)
+        found[1, r] = ((mean + max(before, after)) / (mean + min(before, after))) ** 2
+    return found
+
+
+@kernel
+def _bartlett_variance(deviations: Floats) -> float:
+    """From the sums over a moving window of the square root of the sample's length."""
+    n = len(deviations)
+    window, total, squares = int(np.sqrt(n)), 0.0, 0.0
+    for t in range(n):
+        total += deviations[t]
+        if t >= window:
+            total -= deviations[t - window]
+            squares += total * total
+    return squares / (n - window) / window
 
 
 @_quietly

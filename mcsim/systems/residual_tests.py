@@ -4,13 +4,14 @@ Residuals have the shape (..., rows, equations), and the results keep the leadin
 orthogonal factorisations, since the residuals of a tight pair are nearly collinear.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mcsim.core.arrays import Floats, Ints
 from mcsim.core.chi_square import upper_tail
 from mcsim.core.errors import InputError
+from mcsim.systems.columns import orthonormalise
 
 FEWEST_ROWS_FOR_NORMALITY = 8
 
@@ -45,13 +46,16 @@ def autocorrelation_test(residuals: Floats, regressors: Floats, lags: int = 4) -
             "lags",
         )
     added = p * lags
-    regressors = np.broadcast_to(regressors, (*residuals.shape[:-1], k))
-    columns = np.concatenate([regressors, _lagged(residuals, lags), residuals], axis=-1)
-    # The rows of the triangle split the residuals into what each regressor explains in turn, and the rest.
-    parts = np.asarray(np.linalg.qr(columns, mode="r"))[..., -p:]
-    log_ratio = _log_determinant(np.linalg.qr(parts[..., k:, :], mode="r")) - _log_determinant(
-        parts[..., -p:, :]
-    )
+    columns = np.zeros((*residuals.shape[:-2], k + added + p, n))
+    columns[..., :k, :], columns[..., -p:, :] = regressors.mT, residuals.mT
+    for lag in range(1, lags + 1):
+        columns[..., k + (lag - 1) * p : k + lag * p, lag:] = columns[..., -p:, :-lag]
+    # The triangle splits the residuals into what each regressor explains in turn, and the rest.
+    parts = orthonormalise(columns.reshape(-1, k + added + p, n))[:, -p:]
+    without_lags = orthonormalise(parts[:, :, k:].copy())
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = without_lags.diagonal(axis1=1, axis2=2) / parts[:, :, -p:].diagonal(axis1=1, axis2=2)
+        log_ratio = 2 * np.log(ratios).sum(axis=1).reshape(residuals.shape[:-2])
     df = p * added
     power = np.sqrt((df**2 - 4) / (p**2 + added**2 - 5)) if df > 2 else 1.0
     denominator_df = float((n - k - added - (p - added + 1) / 2) * power - df / 2 + 1)
@@ -104,12 +108,6 @@ def _lagged(series: Floats, lags: int) -> Floats:
     n = series.shape[-2]
     padded = np.concatenate([np.zeros((*series.shape[:-2], lags, series.shape[-1])), series], axis=-2)
     return np.concatenate([padded[..., lags - lag :, :][..., :n, :] for lag in range(1, lags + 1)], axis=-1)
-
-
-def _log_determinant(triangle: Any) -> Floats:
-    """Of its cross-product."""
-    diagonal = np.diagonal(triangle, axis1=-2, axis2=-1)
-    return 2 * np.log(np.abs(diagonal)).sum(axis=-1)
 
 
 def _centred(series: Floats) -> Floats:
