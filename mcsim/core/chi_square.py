@@ -3,7 +3,7 @@
 from typing import Any
 
 
-def upper_tail(statistic: Any, df: int) -> Any:
+def upper_tail(statistic: Any, df: Any) -> Any:
     from scipy.special import chdtrc
 
     return chdtrc(df, statistic)

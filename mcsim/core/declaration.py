@@ -65,6 +65,8 @@ class Option:
 
     def check(self, value: Any) -> Any:
         """The value in its plain type, or an `InputError`. What has no simple type is checked where it is used."""
+        if value is self.default:
+            return value
         kinds = self.kinds
         if value is None and types.NoneType in kinds:
             return value

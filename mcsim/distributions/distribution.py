@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import NormalDist
 from typing import Any
 
@@ -11,7 +12,7 @@ from mcsim.core.arrays import Floats
 from mcsim.core.pvalues import LEVELS
 from mcsim.tabulate.surface import Surface
 
-_NORMAL = NormalDist()
+_NORMAL, _ROOT_2 = NormalDist(), math.sqrt(2)
 # Each tail is extended at the rate that it shows over this stretch of the probit scale.
 _TAIL_STRETCH = 0.7
 
@@ -29,26 +30,22 @@ class Distribution:
 
     def pvalue(self, value: Any) -> Any:
         """A float for a float, an array for an array."""
-        x = np.asarray(value, float).reshape(-1)
-        is_upper = self.tail == "upper"
-        probits = np.interp(x, self.quantiles, self.probits) * (1 if is_upper else -1)
+        values = np.asarray(value, float)
+        x = values.ravel()
         # scipy.special would add a tenth of a second to every command that tests data.
-        result = np.array(list(map(math.erfc, (probits / math.sqrt(2)).tolist()))) / 2
-        below, above, outermost = x < self.quantiles[0], x > self.quantiles[-1], _NORMAL.cdf(self.probits[0])
-        with np.errstate(divide="ignore", over="ignore"):
-            if below.any():
-                mass = outermost * np.exp(
-                    -(self._lower_edge - self._lower_scale(x[below])) / self._lower_spread
-                )
-                result[below] = 1 - mass if is_upper else mass
-            if above.any():
-                mass = outermost * np.exp(-(x[above] - self.quantiles[-1]) / self._upper_spread)
-                result[above] = mass if is_upper else 1 - mass
-        return result.reshape(np.shape(value)) if np.ndim(value) else float(result[0])
+        arguments = np.interp(x, self.quantiles, self.probits) / (_ROOT_2 if self._is_upper else -_ROOT_2)
+        result = np.fromiter(map(math.erfc, arguments.tolist()), float, len(x)) / 2
+        if np.count_nonzero(below := x < self.quantiles[0]):
+            mass = self._mass_below(x[below])
+            result[below] = 1 - mass if self._is_upper else mass
+        if np.count_nonzero(above := x > self.quantiles[-1]):
+            mass = self._mass_above(x[above])
+            result[above] = mass if self._is_upper else 1 - mass
+        return result.reshape(values.shape) if values.ndim else float(result[0])
 
     def critical_value(self, level: float) -> float:
-        below, above = (1 - level, level) if self.tail == "upper" else (level, 1 - level)
-        outermost = _NORMAL.cdf(self.probits[0])
+        below, above = (1 - level, level) if self._is_upper else (level, 1 - level)
+        outermost = self._outermost
         if above < outermost:
             return float(self.quantiles[-1] - self._upper_spread * math.log(above / outermost))
         if below < outermost:
@@ -59,25 +56,42 @@ class Distribution:
     def critical_values(self) -> dict[float, float]:
         return {level: self.critical_value(level) for level in LEVELS}
 
+    @np.errstate(divide="ignore", over="ignore")
+    def _mass_below(self, x: Floats) -> Floats:
+        return self._outermost * np.exp((self._lower_scale(x) - self._lower_edge) / self._lower_spread)
+
+    @np.errstate(over="ignore")
+    def _mass_above(self, x: Floats) -> Floats:
+        return self._outermost * np.exp((self.quantiles[-1] - x) / self._upper_spread)
+
+    @property
+    def _is_upper(self) -> bool:
+        return self.tail == "upper"
+
+    @cached_property
+    def _outermost(self) -> float:
+        """The probability beyond the quantile at either end."""
+        return _NORMAL.cdf(self.probits[0])
+
     def _lower_scale(self, x: Any) -> Any:
         return np.log(np.maximum(x, 0.0)) if self.is_positive else x
 
-    @property
+    @cached_property
     def _lower_edge(self) -> float:
         return float(self._lower_scale(self.quantiles[0]))
 
-    @property
+    @cached_property
     def _lower_spread(self) -> float:
         return self._spread(self._lower_scale(self.quantiles))
 
-    @property
+    @cached_property
     def _upper_spread(self) -> float:
         return self._spread(-self.quantiles[::-1])
 
     def _spread(self, quantiles: Floats) -> float:
         """How far the tail at the start of `quantiles` runs while its probability falls by a factor of e."""
         inner = int(np.searchsorted(self.probits, self.probits[0] + _TAIL_STRETCH))
-        fall = math.log(_NORMAL.cdf(self.probits[inner]) / _NORMAL.cdf(self.probits[0]))
+        fall = math.log(_NORMAL.cdf(self.probits[inner]) / self._outermost)
         return float(max((quantiles[inner] - quantiles[0]) / fall, 1e-300))
 
 

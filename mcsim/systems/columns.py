@@ -27,8 +27,9 @@ def filter_columns(samples: Floats, fixed: Floats, sources: Ints, taps: Floats) 
             values = series[source] if source < p else fixed[source - p]
             for lag in range(order + 1):
                 weight, lagged = taps[c, lag], values[order - lag :]
-                for t in range(len(column)):
-                    column[t] += weight * lagged[t]
+                if weight != 0.0:
+                    for t in range(len(column)):
+                        column[t] += weight * lagged[t]
     return block
 
 

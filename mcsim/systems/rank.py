@@ -43,11 +43,19 @@ def check_rows(regressors: Regressors) -> None:
         )
 
 
+def whole_roots(regressors: Regressors, samples: Floats) -> Floats:
+    """By sample, the root of the moments of all the fitted rows. It does not depend on the columns' roles."""
+    return regressors.roots(samples, [(0, regressors.rows)])[:, 0]
+
+
 def rank_statistics(regressors: Regressors, samples: Floats, frequency: str = "zero") -> RankStatistics:
     """Johansen's (1988) statistics at a real frequency, with any other frequencies left free."""
+    return statistics_from_roots(regressors, whole_roots(regressors, samples), frequency)
+
+
+def statistics_from_roots(regressors: Regressors, roots: Floats, frequency: str = "zero") -> RankStatistics:
     candidates, outcomes = regressors.having(frequency), regressors.having("outcome")
     given = [c for c, column in enumerate(regressors.columns) if column.role not in (frequency, "outcome")]
-    roots = regressors.roots(samples, [(0, regressors.rows)])[:, 0]
     found = statistics_of(roots, regressors.rows, given, candidates, outcomes, np.zeros(1, dtype=np.int64))
     return RankStatistics(
         eigenvalues=found.eigenvalues[:, 0], trace=found.trace[:, 0], max_eigen=found.max_eigen[:, 0]
@@ -82,7 +90,7 @@ def both_statistics(regressors: Regressors, rank: int, samples: Floats) -> Float
 def lag_criteria(regressors: Regressors, sample: Floats, shortest: int = 1) -> Floats:
     """`CRITERIA`, in columns, for each order from `shortest` to the regressors' own, all on their sample."""
     p, rows = regressors.p, regressors.rows
-    root = regressors.roots(sample[np.newaxis], [(0, rows)])[0, 0]
+    root = whole_roots(regressors, sample[np.newaxis])[0]
     # The lags come last among the regressors, so a shorter model leaves more columns of the root unexplained.
     counts = len(root) - p - p * np.arange(regressors.order - shortest, -1, -1)
     triangle = np.linalg.qr(root.T).R[:, -p:] * regressors.units[:p]

@@ -108,7 +108,8 @@ class Regressors:
 
     def scaled_to(self, sample: Floats) -> Self:
         """With units that bring shocks and fixed series near 1. Powers of two, so no digit changes."""
-        changes = np.abs(np.diff(sample[self.order - 1 :], axis=0)).mean(axis=0)
+        series = sample[self.order - 1 :].T.copy()  # NumPy is slow to sum down a few long columns.
+        changes = np.abs(series[:, 1:] - series[:, :-1]).sum(axis=1) / self.rows
         sizes = np.concatenate([changes, np.abs(self.fixed[:, self.order :]).max(axis=1)])
         return replace(self, units=2.0 ** np.round(np.log2(np.where(sizes > 0, sizes, 1.0))))
 

@@ -47,7 +47,7 @@ def issue(caveats: Sequence[Caveat], others: Sequence[str] = ()) -> list[str]:
 
 def _about(raised: Floats, names: Sequence[str], text: str) -> Caveat:
     """`raised` is by sample and series, and those that it marks take the place of {} in `text`."""
-    offenders = [name for name, is_raised in zip(names, raised[0], strict=True) if is_raised]
+    offenders = [name for name, is_raised in zip(names, raised[0].tolist(), strict=True) if is_raised]
     return Caveat(raised.any(axis=1), text.replace("{}", " and ".join(offenders), 1))
 
 

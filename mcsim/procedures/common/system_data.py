@@ -277,8 +277,10 @@ def _first_dependent(columns: Floats) -> int | None:
 
 def _check_variables(data: Labelled) -> None:
     """`check_independent` is slow, so it only judges and words what comes near to failing."""
-    series = data.values.T
-    if new_parts(np.vstack([np.ones(len(data.labels)), series - series[:, :1]])).min() < 10 * _COLLINEAR:
+    columns = np.ones((len(data.names) + 1, len(data.values)))
+    columns[1:] = data.values.T
+    columns[1:] -= data.values[:1].T
+    if new_parts(columns).min() < 10 * _COLLINEAR:
         check_independent(data.to_frame())
 
 

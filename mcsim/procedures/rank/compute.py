@@ -61,7 +61,7 @@ def caveats(
     samples: Floats,
     terms: Terms,
     options: RankOptions,
-    traces: premises.RankTests | None = None,
+    traces: premises.Traces | None = None,
 ) -> list[Caveat]:
     """A caller that has the `traces` saves their time."""
     found = [

@@ -15,7 +15,7 @@ from mcsim.procedures.common.premises import Caveat
 from mcsim.procedures.rank.statistics import SHIPPED_TRENDS, TRACE, Terms
 from mcsim.systems.choices import Deterministic
 from mcsim.systems.columns import orthonormalise
-from mcsim.systems.rank import rank_statistics
+from mcsim.systems.rank import statistics_from_roots, whole_roots
 from mcsim.systems.regressors import Regressors
 
 # An unrestricted term's p-values assume that it makes the data trend. These cases restrict it.
@@ -28,26 +28,37 @@ _TERM_RISK = 0.02
 _TOO_LOW_RISK, _TOO_HIGH_RISK = 0.02, 0.04
 
 
-class RankTests(NamedTuple):
-    """One statistic and its p-values by sample and null rank, with its distribution under each."""
+class Traces(NamedTuple):
+    """The trace statistics and their p-values by sample and null rank, with their distribution under each.
+    `roots` are what they were computed from."""
 
     statistics: Floats
     nulls: Sequence[Distribution]
     pvalues: Floats
+    roots: Floats
 
     @classmethod
-    def of(cls, statistics: Floats, nulls: Sequence[Distribution]) -> Self:
-        pvalues = [null.pvalue(values) for null, values in zip(nulls, statistics.T, strict=True)]
-        return cls(statistics, nulls, np.array(pvalues).T)
+    def of(cls, statistics: Floats, terms: Terms, roots: Floats) -> Self:
+        nulls = terms.nulls(TRACE, statistics.shape[1])
+        return cls(statistics, nulls, pvalues_by_rank(statistics, nulls), roots)
 
 
-def trace_tests(regressors: Regressors, samples: Floats, terms: Terms) -> RankTests:
-    return RankTests.of(rank_statistics(regressors, samples).trace, terms.nulls(TRACE, regressors.p))
+def pvalues_by_rank(statistics: Floats, nulls: Sequence[Distribution]) -> Floats:
+    """The null rank runs along the last axis."""
+    return np.array([null.pvalue(values) for null, values in zip(nulls, statistics.T, strict=True)]).T
+
+
+def trace_tests(regressors: Regressors, samples: Floats, terms: Terms) -> Traces:
+    return _traces_from_roots(regressors, whole_roots(regressors, samples), terms)
+
+
+def _traces_from_roots(regressors: Regressors, roots: Floats, terms: Terms) -> Traces:
+    return Traces.of(statistics_from_roots(regressors, roots).trace, terms, roots)
 
 
 def first_accepted(pvalues: Floats, level: float) -> Ints:
     """The rank that is chosen, from p-values by null rank along the last axis."""
-    return (pvalues <= level).cumprod(axis=-1).sum(axis=-1)
+    return np.logical_and.accumulate(pvalues <= level, axis=-1).sum(axis=-1)
 
 
 def share_left(regressors: Regressors) -> float:
@@ -61,7 +72,7 @@ def deterministic_caveats(
     deterministic: Deterministic,
     level: float,
     has_breaks: bool = False,
-    traces: RankTests | None = None,
+    traces: Traces | None = None,
 ) -> list[Caveat]:
     """For the tabulated p-values at frequency zero. A caller that has the `traces` saves their time."""
     trending = "restricted_trend" if has_breaks else "constant"
@@ -73,7 +84,7 @@ def deterministic_caveats(
     traces = traces or trace_tests(regressors, samples, Terms(deterministic))
     if not (traces.pvalues <= level).any():
         return []
-    given, applicable = traces.pvalues, _applicable_pvalues(regressors, samples, traces, deterministic, level)
+    given, applicable = traces.pvalues, _applicable_pvalues(regressors, traces, deterministic, level)
     text = (
         f'The p-values of deterministic = "{deterministic}" assume a {trend}, and these data show none, so they '
         f'reject too often. Use "{narrower}", which gives rank {first_accepted(applicable[0], level)}.'
@@ -81,12 +92,12 @@ def deterministic_caveats(
     return [Caveat(((given <= level) & (applicable > level)).any(axis=1), text)]
 
 
-def short_sample(regressors: Regressors, traces: RankTests, level: float) -> Caveat:
+def short_sample(regressors: Regressors, traces: Traces, level: float) -> Caveat:
     ranks = first_accepted(traces.pvalues, level)
     # The correction can only undo a rejection.
     tested = max(ranks.max(), 1)
-    shrunk = RankTests.of(share_left(regressors) * traces.statistics[:, :tested], traces.nulls[:tested])
-    corrected = first_accepted(shrunk.pvalues, level)
+    shrunk = pvalues_by_rank(share_left(regressors) * traces.statistics[:, :tested], traces.nulls[:tested])
+    corrected = first_accepted(shrunk, level)
     text = (
         f"The sample is short for so many coefficients, and a correction for that gives rank {corrected[0]}. "
         "Decide with the bootstrap: set draws."
@@ -134,7 +145,7 @@ def _doubts_of_rank(
     if not 0 < rank < regressors.p <= SHIPPED_TRENDS:
         return []
     traces = trace_tests(regressors, samples, Terms(deterministic))
-    applicable = _applicable_pvalues(regressors, samples, traces, deterministic, _TOO_LOW_RISK)
+    applicable = _applicable_pvalues(regressors, traces, deterministic, _TOO_LOW_RISK)
     is_stationary = premises.looks_stationary(samples.mT).all(axis=1)
     return [
         Caveat(
@@ -151,17 +162,17 @@ def _doubts_of_rank(
 
 
 def _applicable_pvalues(
-    regressors: Regressors, samples: Floats, given: RankTests, deterministic: Deterministic, level: float
+    regressors: Regressors, given: Traces, deterministic: Deterministic, level: float
 ) -> Floats:
     """By sample and null rank. They restrict an unrestricted term, unless the data call for it at the rank so
     chosen (Johansen 1994)."""
     if deterministic not in _NARROWER:
         return given.pvalues
     case, term, _ = _NARROWER[deterministic]
-    narrower, p = trace_tests(regressors.with_restricted(term), samples, Terms(case)), regressors.p
+    narrower = _traces_from_roots(regressors.with_restricted(term), given.roots, Terms(case))
+    count, p = given.pvalues.shape
     # The models are the same at full rank, so their traces differ by the likelihood ratio of the term.
-    is_needed = np.zeros((len(samples), p + 1), bool)
-    for rank, ratios in enumerate((narrower.statistics - given.statistics).T):
-        is_needed[:, rank] = upper_tail(ratios, p - rank) <= _TERM_RISK
+    is_needed = np.zeros((count, p + 1), bool)
+    is_needed[:, :p] = upper_tail(narrower.statistics - given.statistics, np.arange(p, 0, -1)) <= _TERM_RISK
     chosen = first_accepted(np.maximum(given.pvalues, narrower.pvalues), level)
-    return np.where(is_needed[np.arange(len(samples)), chosen, np.newaxis], given.pvalues, narrower.pvalues)
+    return np.where(is_needed[np.arange(count), chosen, np.newaxis], given.pvalues, narrower.pvalues)

@@ -22,14 +22,14 @@ from mcsim.procedures.common.system_bootstrap import SystemBootstrap
 from mcsim.procedures.common.system_data import SystemData
 from mcsim.procedures.rank.compute import bootstrap_pvalues, caveats
 from mcsim.procedures.rank.options import RankOptions
-from mcsim.procedures.rank.premises import RankTests, first_accepted
-from mcsim.procedures.rank.statistics import MAX_EIGEN, TRACE, Terms
+from mcsim.procedures.rank.premises import Traces, first_accepted, pvalues_by_rank
+from mcsim.procedures.rank.statistics import MAX_EIGEN, Terms
 from mcsim.procedures.vecm.options import VecmOptions
 from mcsim.procedures.vecm.result import fit_system
 from mcsim.report.sheet import Sheet
 from mcsim.report.summary import Summary, count_of, number, probability
 from mcsim.systems.choices import Criterion, Deterministic, Resampling
-from mcsim.systems.rank import rank_statistics
+from mcsim.systems.rank import statistics_from_roots, whole_roots
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -162,9 +162,10 @@ def rank_test(
     options = RankOptions.checked(locals())
     system, bootstrap = SystemData.ordinary(data, options, options.breaks), SystemBootstrap.of(options)
     regressors, ranks = system.regressors, range(system.regressors.p)
-    found = rank_statistics(regressors, system.sample[np.newaxis])
+    roots = whole_roots(regressors, system.sample[np.newaxis])
+    found = statistics_from_roots(regressors, roots)
     terms = Terms.of(options.deterministic, system.term_breaks, len(system.sample))
-    traces, resampled = RankTests.of(found.trace, terms.nulls(TRACE, len(ranks))), None
+    traces, resampled = Traces.of(found.trace, terms, roots), None
     largest_nulls = terms.nulls(MAX_EIGEN, len(ranks))
     if options.draws:
         with progress("Bootstrapping the rank tests", options.draws * len(ranks)) as advance:
@@ -177,7 +178,7 @@ def rank_test(
         "trace_critical_values": deferred(critical_values_by_rank, traces.nulls),
         "trace_bootstrap_pvalues": None if resampled is None else resampled[:, 0],
         "max_eigen": found.max_eigen[0],
-        "max_eigen_pvalues": deferred(_pvalues_by_rank, found.max_eigen.copy(), largest_nulls),
+        "max_eigen_pvalues": deferred(pvalues_by_rank, found.max_eigen[0].copy(), largest_nulls),
         "max_eigen_critical_values": deferred(critical_values_by_rank, largest_nulls),
         "max_eigen_bootstrap_pvalues": None if resampled is None else resampled[:, 1],
     }
@@ -209,10 +210,6 @@ def rank_test(
         _bootstrap_facts=bootstrap.facts(),
         _notes=notes,
     )
-
-
-def _pvalues_by_rank(statistics: Floats, nulls: Sequence[Distribution]) -> Floats:
-    return RankTests.of(statistics, nulls).pvalues[0]
 
 
 def critical_values_by_rank(nulls: Sequence[Distribution]) -> pd.DataFrame:
