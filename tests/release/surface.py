@@ -81,6 +81,23 @@ METHODS = {
     "seasonal_rank_null": (WALKS, {"kind": "seasonal_rank_null"}),
     "seasonal_vecm": (SEASONAL, {"kind": "seasonal_vecm", "ranks": 1}),
     "seasonal_lr": (SEASONAL, {"kind": "seasonal_lr", "ranks": 1, "frequency": "annual"} | CONSTANT_BETA),
+    "sup_lr": (VECM, {"kind": "sup_lr", "rank": 1, "trim": 0.45, "draws": 4}),
+    "rank_breaks_null": (WALKS, {"kind": "rank_breaks_null"}),
+    "slope_null": ({"kind": "autoregression", "c": -3}, {"kind": "slope_null"}),
+    "fmols": (PAIR, {"kind": "fmols"}),
+    "dols": (PAIR, {"kind": "dols"}),
+    "unit_root_test": (PAIR, {"kind": "unit_root_test", "draws": 19}),
+    "zivot_andrews": (PAIR, {"kind": "unit_root_test", "shift": "level"}),
+    "unit_root_null": (WALKS, {"kind": "unit_root_null", "trims": [0.15]}),
+    "stationarity": (PAIR, {"kind": "stationarity", "draws": 19}),
+    "stationarity_null": (WALKS, {"kind": "stationarity_null"}),
+    "seasonal_root": (SEASONAL, {"kind": "seasonal_root", "draws": 19}),
+    "seasonal_root_null": (WALKS, {"kind": "seasonal_root_null"}),
+    "cointegration": (PAIR, {"kind": "cointegration", "n_breaks": 1, "draws": 19}),
+    "cointegration_null": (WALKS, {"kind": "cointegration_null"}),
+    "break_test": (PAIR, {"kind": "break_test", "max_breaks": 2, "draws": 19}),
+    "break_null": ({"kind": "walks", "n": 60}, {"kind": "break_null", "max_breaks": 2}),
+    "diagnose": (PAIR, {"kind": "diagnose", "draws": 39}),
 }
 EQUATION, SYSTEM = "danish --y LRM --x LRY", "danish --y LRM --y LRY --y IBO"
 COMMAND_LINES = {
@@ -94,9 +111,16 @@ COMMAND_LINES = {
     "suplr": f"suplr {SYSTEM} --rank 1 --trim 0.4 --draws 4 --seed 1",
     "seasonal ranks": "seasonal danish --y LRM --y LRY",
     "seasonal fit": "seasonal danish --y LRM --y LRY --ranks 1,1,1",
+    "unit-root": "unit-root danish --x IBO --shift level",
+    "stationarity": f"stationarity {EQUATION}",
+    "seasonal-root": "seasonal-root danish --x LRM",
+    "cointegration": f"cointegration {EQUATION} --n-breaks 1",
+    "breaks": "breaks macro --y tbilrate --x infl --max-breaks 2",
+    "diagnose": "diagnose macro --y tbilrate --x infl --seed 1",
     "pvalue": "pvalue supf 12 --n 120 --m2 1",
     "critical": "critical trace --trends 2",
 }
+PROSE, ANY_WORDS = ("explanation", "question", "finding", "warnings"), "..."
 
 
 def parameters(function):
@@ -148,6 +172,13 @@ def attributes():
         "sup_lr_test": mcsim.sup_lr_test(system, rank=1, trim=0.45, draws=1, rng=1),
         "seasonal_rank_test": mcsim.seasonal_rank_test(system),
         "fit_seasonal_vecm": mcsim.fit_seasonal_vecm(system, ranks=1),
+        "dols": mcsim.dols(y, x),
+        "unit_root_test": mcsim.unit_root_test(x),
+        "stationarity_test": mcsim.stationarity_test(x),
+        "seasonal_root_test": mcsim.seasonal_root_test(x),
+        "cointegration_test": mcsim.cointegration_test(y, x),
+        "break_test": mcsim.break_test(y, x, max_breaks=2),
+        "diagnose": mcsim.diagnose(y, x, rng=1),
     }
     found = {name: members(result) for name, result in results.items()} | {"regime": members(fit.regimes[0])}
     for name, result in results.items():
@@ -212,12 +243,16 @@ def kinds():
 
 
 def shortened(value):
-    """JSON with every key but only the first entries of a path by date, and with lists as mappings."""
+    """JSON with only the first entries of a path by date, with lists as mappings, and with the keys of prose
+    but not its words, which may be improved."""
     if isinstance(value, list):
         value = dict(enumerate(value))
     if isinstance(value, dict):
         kept = 3 if all(str(key)[:1].isdigit() for key in value) else None
-        return {str(key): shortened(item) for key, item in list(value.items())[:kept]}
+        return {
+            str(key): ANY_WORDS if key in PROSE else shortened(item)
+            for key, item in list(value.items())[:kept]
+        }
     return float(f"{value:.10g}") if isinstance(value, float) else value
 
 

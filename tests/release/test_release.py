@@ -6,7 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.release.surface import PARTS, collect
+import mcsim
+from mcsim.core.declaration import offered
+from mcsim.engine import registry
+from tests.release.surface import ANY_WORDS, COMMAND_LINES, METHODS, PARTS, collect
 
 RELEASES = sorted(Path(__file__).parent.glob("*.json"))
 
@@ -29,7 +32,7 @@ def breaches(then, now, path=""):
         # Another processor rounds differently, and an iterative fit may then stop a step apart.
         if not math.isclose(then, now, rel_tol=1e-6, abs_tol=1e-7):
             yield f"{path} was {then} and is now {now}"
-    elif then != now:
+    elif then not in (now, ANY_WORDS):
         yield f"{path} was {then!r} and is now {now!r}"
 
 
@@ -39,6 +42,12 @@ def test_each_release_still_holds(part):
     assert RELEASES
     for release in RELEASES:
         assert list(breaches(json.loads(release.read_text())[part], now)) == []
+
+
+def test_the_present_version_is_pinned_with_every_method_and_data_command():
+    assert mcsim.__version__ in {release.stem for release in RELEASES}
+    assert set(registry.METHODS) == {method["kind"] for _, method in METHODS.values()}
+    assert set(offered("commands")) <= {line.split()[0] for line in COMMAND_LINES.values()}
 
 
 @pytest.mark.parametrize(
