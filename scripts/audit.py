@@ -19,15 +19,16 @@ Can you trust the critical values in a published table? They can mislead in two 
 may be right for a very long sample and poor for yours. The table below measures both, against mcsim's own simulations.
 
 - **Compared** is the number of printed figures that we checked, and **Differ** is how many of them are more than 4
-  standard errors from ours. That counts the errors of both simulations, and the rounding. Where a paper does not give its
-  number of replications, the note under the linked table says what we assumed. [The published tables](published.md)
-  explains each difference.
-- **Size** is how often a test rejects a true null hypothesis in a sample of n, if it uses the printed 5% critical value.
-  It should be 0.05. A printed table covers several models, so we give the range over them. Where the paper has several
-  sample sizes, we use the nearest.
+  standard errors from ours. That counts the errors of both simulations, and the rounding. Where a paper does not
+  give its number of replications, the note under the linked table says what we assumed.
+  [The published tables](published.md) explains each difference.
+- **Size** is how often a test rejects a true null hypothesis in a sample of n, if it uses the printed 5% critical
+  value. It should be 0.05. A printed table covers several models, so we give the range over them. Where the paper has
+  several sample sizes, we use the nearest.
 
-The sizes come from our response surfaces, so they hold for white Gaussian errors and no lags. A model is left out where n
-is below the shortest sample that its surface covers. `python -m scripts.audit` makes this page from `tables/`.
+The sizes come from our response surfaces, so they hold for white Gaussian errors and no lags. A model is left out
+where n is below the shortest sample that its surface covers. `python -m scripts.audit` makes this page from
+`tables/`.
 
 | Printed table | Compared | Differ | Size, n = 50 | n = 100 | n = 250 |
 |---|--:|--:|--:|--:|--:|"""
