@@ -162,6 +162,15 @@ def test_a_fit_tests_against_its_relations_and_short_run():
     assert fit.residual_tests["autocorrelation"].pvalue == pytest.approx(found.pvalue)
 
 
+def test_a_dummy_that_is_the_constant_within_a_regime_costs_no_degree_of_freedom():
+    data = cointegrated()
+    plain, stepped = (
+        mcsim.fit_vecm(data, rank=1, breaks=90, varying="omega", exog=exog).residual_tests["autocorrelation"]
+        for exog in (None, 0.3 * (np.arange(len(data)) >= 90))
+    )
+    assert stepped.denominator_df == plain.denominator_df
+
+
 @pytest.mark.parametrize(
     "fit",
     [

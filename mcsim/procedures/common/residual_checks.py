@@ -10,6 +10,7 @@ from mcsim.core.pvalues import LEVELS
 from mcsim.procedures.common.result import HypothesisTest
 from mcsim.report.sheet import Sheet
 from mcsim.report.summary import count_of, number, probability
+from mcsim.systems.columns import new_parts
 from mcsim.systems.model import Fit
 from mcsim.systems.residual_tests import (
     FEWEST_ROWS_FOR_NORMALITY,
@@ -25,6 +26,8 @@ from mcsim.systems.residual_tests import (
 _LAGS = 4
 # The ARCH tests have no small-sample correction, so their regressions must be small beside the sample.
 _ROWS_PER_TERM = 10
+# As a share of a column's length, more than rounding leaves and less than any fit accepts.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,8 +86,8 @@ def _regressors(fit: Fit) -> Floats:
         for group in np.unique(layout.groups[sharing]):
             columns.append(np.where((sharing & (layout.groups == group))[regimes], fit.values[:, c], 0.0))
     stacked = np.column_stack(columns)
-    # An impulse dummy is zero in all regimes but one.
-    return stacked[:, stacked.any(axis=0)]
+    # Within a regime, a dummy may be zero or may duplicate the constant.
+    return stacked[:, new_parts(stacked.T) > _ROUNDING]
 
 
 def _result(name: str, null: str, found: Judged, lags: int | None = None) -> ResidualTest:
