@@ -121,3 +121,29 @@ def test_a_simulation_of_some_cases_and_trends_has_the_draws_of_the_whole(tmp_pa
     pd.testing.assert_frame_equal(part, whole[part.columns], check_exact=True)
     with pytest.raises(mcsim.InputError, match="can be 4 at most"):
         draws("none", fewest_trends=5)
+
+
+def test_vars_shows_the_values_of_fields_that_were_not_yet_read():
+    data = mcsim.read_data("danish", columns=["LRM", "IBO", "IDE"])
+    fit = mcsim.fit_vecm(data, rank=2, restrictions=["beta1[IDE] = 0"])
+    assert vars(fit)["identified"] is False
+    assert vars(fit.regimes[0])["beta"].shape == (3, 2)
+    assert vars(mcsim.rank_test(data))["max_eigen_pvalues"].shape == (3,)
+
+
+def test_a_study_that_uses_a_fit_extends_once_it_is_read_and_is_refused_once_it_differs(tmp_path):
+    def normalised_to(value):
+        data = mcsim.read_data("danish", columns=["IBO", "IDE"])
+        return mcsim.fit_vecm(data, rank=1, restrictions=[f"beta1[IBO] = {value}"])
+
+    def spread(sample):
+        return {"spread": (np.asarray(sample) @ fit.beta.to_numpy()).var()}
+
+    study = {"seed": 1, "dgp": {"kind": "walks", "n": 20}, "methods": {"m": spread}}
+    fit = normalised_to(1)
+    mcsim.run(study, out=tmp_path, replications=20, backend="serial")
+    fit.summary()
+    assert len(mcsim.run(study, out=tmp_path, replications=40, backend="serial").draws()) == 40
+    fit = normalised_to(10)
+    with pytest.raises(mcsim.InputError, match="has changed"):
+        mcsim.run(study, out=tmp_path, replications=40, backend="serial")

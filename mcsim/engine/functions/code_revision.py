@@ -199,9 +199,13 @@ def _library_parts(value: Any) -> list[Any]:
     # One that the library itself made, such as scipy.stats.norm, holds nothing of the user's.
     if any(value is member for member in vars(sys.modules[home]).values()):
         return [name or type(value).__name__]
-    # Private attributes are mostly caches, which change as the object is used.
-    public = [item for key, item in sorted(attributes.items()) if not key.startswith("_")]
-    return [name or type(value).__name__, *public, attributes.get("__wrapped__")]
+    lasting = [item for key, item in sorted(attributes.items()) if not _is_cache(type(value), key)]
+    return [name or type(value).__name__, *lasting, attributes.get("__wrapped__")]
+
+
+def _is_cache(kind: type, attribute: str) -> bool:
+    """Whether it may change as the object is used, as most private ones do."""
+    return attribute.startswith("_") or isinstance(getattr(kind, attribute, None), functools.cached_property)
 
 
 def _modules_imported_by(tree: ast.AST) -> list[ast.Module]:
