@@ -30,13 +30,13 @@ def page(
     caveat: str,
 ) -> str:
     """`images` are PNG files by name."""
-    template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    templates = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
     title = manifest.plan.title
     verdicts = [
         Counter(row["verdict"] for row in table.rows if "verdict" in row and table.spec.show_published)
         for table in tables
     ]
-    return jinja2.Template(template, autoescape=True).render(
+    return templates.get_template("page.html").render(
         plan=manifest.plan,
         heading=rendered(title, html.escape, html_formula)
         if manifest.plan.look.get("math")

@@ -32,8 +32,8 @@ def write_page(
     from mcsim.report.figures import image
 
     check_page_name(file)
-    template = Path(__file__).with_name("result_page.html").read_text(encoding="utf-8")
-    page = jinja2.Template(template, autoescape=True).render(
+    templates = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
+    page = templates.get_template("result_page.html").render(
         summary=summary,
         warnings=warnings,
         tables=[sheet.html() for sheet in summary.sheets],
