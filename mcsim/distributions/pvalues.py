@@ -30,7 +30,10 @@ def pvalue(
     **keys: Any,
 ) -> Floats: ...
 def pvalue(statistic: str, value: Any, n: int | None = None, *, surface: File = None, **keys: Any) -> Any:
-    """The p-value of a statistic, in the tail where it rejects.
+    """Find the p-value of a test statistic that you have already computed.
+
+    It is the probability, under the null hypothesis, of a value at least as far into the tail where the test
+    rejects.
 
     Args:
         statistic: A name such as "supf" or "trace"; `mcsim list statistics` shows them all with their keys.
@@ -69,7 +72,7 @@ def critical_value(
 def critical_value(
     statistic: str, level: Any, n: int | None = None, *, surface: File = None, **keys: Any
 ) -> Any:
-    """The value of a statistic whose p-value is `level`.
+    """Find the critical value of a test, which is the value of its statistic whose p-value is `level`.
 
     Args:
         statistic: A name such as "supf" or "trace"; `mcsim list statistics` shows them all with their keys.

@@ -27,8 +27,19 @@ from mcsim.report.sheet import plain
 
 @dataclass(frozen=True, repr=False)
 class Replay:
-    """The `sample` of one `replication` in a `cell`. `outputs` and `errors` are by method; an error is a
-    traceback, or a status such as "singular"."""
+    """One replication of a study, run again so that it can be inspected. `Results.replay` returns it.
+
+    Print it, or call `summary()`, to see what each method gave or why it failed.
+
+    Attributes:
+
+    - `cell`: A dict of the values of the grid's keys, which says which cell of the study this is.
+    - `replication`: The number of the replication within that cell, counted from 0.
+    - `sample`: The sample that the generator made, or None if the generator failed.
+    - `outputs`: A dict from each method's label to a dict of its outputs by name.
+    - `errors`: A dict from the label of each method that failed to the cause. That is the traceback of an
+      exception, or a status such as "singular".
+    """
 
     cell: dict[str, Any]
     replication: int

@@ -38,7 +38,16 @@ if TYPE_CHECKING:
 
 
 class Results:
-    """What `run` and `load` return. Everything is computed from the stored draws alone."""
+    """The draws and the tables of a Monte Carlo study, which `run` and `load` return.
+
+    The draws are the outputs of each method in each replication, and they are stored in a folder. Every table
+    and figure is computed from them, with no new simulation. `summary()` gives all the tables as text.
+
+    Attributes:
+
+    - `path`: The folder in which the results are stored.
+    - `table_names`: A list of the names of the study's tables, which `table` and `render` take.
+    """
 
     def __init__(self, store: Store, experiment: Experiment | None = None) -> None:
         self._store, self._experiment = store, experiment
@@ -266,7 +275,9 @@ class Results:
 
 
 def load(path: str | os.PathLike[str]) -> Results:
-    """Open the folder that a run wrote. This runs none of the experiment's code and changes nothing.
+    """Open the results of a study from the folder in which `run` stored them.
+
+    This runs none of the experiment's code, and changes nothing in the folder.
 
     Args:
         path: The folder of results.

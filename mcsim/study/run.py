@@ -45,7 +45,9 @@ def run(
     shard: str | None = None,
     max_time: float | None = None,
 ) -> Results:
-    """Compute whatever the store at `out` lacks of an experiment, then its tables.
+    """Run a Monte Carlo experiment, store its draws in a folder, and compute its tables.
+
+    If the folder already holds some of the experiment's draws, only the missing ones are computed.
 
     Args:
         experiment: A TOML file, the name of a bundled experiment, or a dict laid out like the file, in which

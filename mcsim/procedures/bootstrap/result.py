@@ -49,9 +49,28 @@ _ERRORS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BootstrapTest(HypothesisTest):
-    """`path` is F by the first date of the new regime, and `break_date` is where it peaks. `root_interval` is
-    None without an "adf" or "dfgls" correction, and a dict by name with several regressors. `correction`,
-    `breaking`, `errors`, `leads`, `lags`, `draws` and `seed` are as used, on `nobs` rows."""
+    """The bootstrap test for one break in a regression, which `bootstrap_test` returns.
+
+    The null hypothesis is that the coefficients are constant. An F statistic is computed for a break at each
+    candidate date, and `statistic` combines them, by default by taking the largest. The result has the
+    attributes of a `HypothesisTest`, and those below.
+
+    Attributes:
+
+    - `path`: A Series of the F statistics, indexed by the first period of the new regime.
+    - `break_date`: The period at which `path` is highest, and so the likeliest start of a new regime.
+    - `root_interval`: A `RootInterval` for the regressor's largest autoregressive root, or with several
+      regressors a dict of them by name. It is None unless `correction` is "adf" or "dfgls".
+    - `correction`: Where the regressor's root came from, or "none" if the regression has no
+      quasi-differences.
+    - `breaking`: Which coefficients may break: "slope", "regression" (the intercept too) or "all".
+    - `errors`: How the bootstrap drew its errors: "iid", "wild" or "sieve".
+    - `leads`, `lags`: The numbers of leads and of lags of the quasi-differences in the regression.
+    - `draws`: The number of bootstrap samples.
+    - `seed`: The seed that repeats the bootstrap when given as `rng`. It is None if `rng` was a Generator.
+    - `nobs`: The number of observations in the regression, after those lost to the leads and lags.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     path: pd.Series
     break_date: Any
@@ -130,10 +149,20 @@ def bootstrap_test(
     root_trend: RootTrend = "c",
     root_lags: RootLags | None = None,
 ) -> BootstrapTest:
-    """Test y_t = a + b'x_t + sum_j g_j'(x_(t-j) - rho x_(t-j-1)) + e_t for one break at an unknown date.
+    """Test a regression for one break at an unknown date, without assuming that the regressors have unit roots.
 
-    The statistic is the same for every rho but 0, so all corrections other than "none" give one test, and
-    differ only in what they report of rho. rho matters only with `variance="berk"`.
+    The p-value comes from a bootstrap that holds the regressors fixed. Without a break, the regression is::
+
+        y[t] = a + b' x[t] + sum over j of g[j]' (x[t-j] - rho x[t-j-1]) + e[t]
+
+    Here `a` is the intercept, `b` holds the slopes, `e` is the error, and `rho` is the largest autoregressive
+    root of x. The terms in round brackets are called quasi-differences. They have the coefficients `g`, and j
+    runs from `-leads` to `lags`. They correct for correlation between the error and the shocks to x, and
+    `correction="none"` leaves them out.
+
+    The statistic is the same for every rho but 0. So all the other corrections give the same test, and differ
+    only in what they report about rho. The exception is `variance="berk"`, where the statistic does depend on
+    rho.
 
     Args:
         y: One series.

@@ -38,7 +38,17 @@ _BREAKING = {
 
 @dataclass(frozen=True, eq=False)
 class BreakRegime:
-    """The periods from `start` to `end`, with their `params` and `std_errors`."""
+    """One regime of a regression with breaks: a stretch of the sample, and the coefficients that hold in it.
+
+    A `BreakTest` and a `Diagnosis` list these in their attribute `regimes`.
+
+    Attributes:
+
+    - `start`, `end`: The first and the last period of the regime.
+    - `params`: A Series of the intercept, named "const", and of the slope on each regressor. A coefficient is
+      nan if it is not identified, as when a regressor does not vary within the regime.
+    - `std_errors`: A Series of their standard errors.
+    """
 
     start: Any
     end: Any
@@ -48,14 +58,39 @@ class BreakRegime:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BreakTest(Result):
-    """`dates`, `ssr` and `bic` are by the number of breaks, from 0. So, from 1, are the tests `supf`, of none against
-    that many, and `sequential`, of that many against one more. `udmax` tests none against any.
+    """The number and the dates of the breaks in a regression or a mean, which `break_test` returns.
 
-    `n_breaks` is the number chosen. Its `break_dates` each have their first and last plausible period in
-    `date_intervals`, at this `confidence`, and `regimes` has the coefficients. `fitted` is the relation without
-    the leads and lags, and `residuals` are y less that. `cointegration` tests the premise of integrated regressors,
-    and is otherwise None. `seed` repeats any `draws`, `nobs` counts the regression's rows, and `warnings` are those
-    that the call gave."""
+    A break date is the first period of the new regime. Each test below is a `HypothesisTest`.
+
+    Attributes of the model that was chosen:
+
+    - `n_breaks`: The number of breaks, as chosen by the tests or by BIC.
+    - `break_dates`: A list of their dates.
+    - `date_intervals`: A confidence interval for each date, as a pair of its first and its last period.
+    - `confidence`: The confidence level of those intervals, such as 0.90.
+    - `regimes`: A list with a `BreakRegime` for each regime, which holds its coefficients.
+    - `fitted`: A Series of the fitted values from each regime's intercept and slopes. It leaves out the terms
+      in any leads and lags.
+    - `residuals`: A Series of y minus `fitted`.
+
+    Attributes of the tests and the search:
+
+    - `udmax`: The test of no break against any number of breaks up to the most allowed.
+    - `supf`: A dict in which `supf[k]` tests no break against k breaks, for k from 1.
+    - `sequential`: A dict in which `sequential[k]` tests k breaks against k + 1, for k from 1. It lacks any k
+      for which no regime has room for a further break.
+    - `cointegration`: A test of no cointegration, against cointegration with up to three breaks. It checks a
+      premise of the other tests when the regressors have unit roots. It is None if there are no regressors,
+      if they were declared stationary, or if it cannot be computed, as in a very short sample.
+    - `dates`: A dict in which `dates[k]` lists the dates that fit best with k breaks, for k from 0.
+    - `ssr`, `bic`: Dicts of the sum of squared residuals and of the Bayesian information criterion at those
+      dates, with the same keys.
+    - `draws`: The number of bootstrap samples, which is 0 without a bootstrap.
+    - `seed`: The seed that repeats the bootstrap when given as `rng`. It is None without a bootstrap, or if
+      `rng` was a Generator.
+    - `nobs`: The number of observations in the regression, after those lost to any leads and lags.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     dates: dict[int, list[Any]]
     ssr: dict[int, float]

@@ -35,11 +35,30 @@ _SHIFTS = {"level": "the constant", "regime": "every coefficient"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CointegrationTest(Result):
-    """`adf`, `zt` and `za` are three tests of no cointegration, and each rejects when it is low. `break_dates` are
-    where the ADF is lowest, and `dates_by_test` has each test's own. `residuals` and `lags` are at the ADF's dates,
-    and `bandwidth` at Zt's. `path` is the lowest ADF with a break at each date, or None without breaks.
-    `bootstrap_pvalues` are by test, and None unless there are `draws`, which `seed` repeats. `nobs` counts the
-    observations, and `warnings` are those that the call gave."""
+    """Three tests for cointegration that are based on a regression's residuals, which `cointegration_test` returns.
+
+    Each is a `HypothesisTest` whose null hypothesis is no cointegration, and each rejects when its statistic
+    is low. If breaks are allowed, each statistic is the lowest over all the candidate dates.
+
+    Attributes:
+
+    - `adf`: The augmented Dickey-Fuller (ADF) test of the residuals.
+    - `zt`, `za`: The Zt and Za tests of Phillips and Ouliaris.
+    - `break_dates`: A list of the dates at which the ADF statistic is lowest, each the first period of a new
+      regime. It is empty if no break was allowed.
+    - `dates_by_test`: A dict of each test's own dates, with the keys "adf", "zt" and "za".
+    - `residuals`: A Series of the residuals of the regression with breaks at any `break_dates`.
+    - `path`: A Series of the lowest ADF statistic with a break at each date, or None if no break was allowed.
+    - `lags`: The number of lagged differences in the ADF regression, at any `break_dates`.
+    - `bandwidth`: The bandwidth of the long-run variance in Zt, at that test's own dates.
+    - `bootstrap_pvalues`: A dict of the p-values from the bootstrap, with the keys "adf", "zt" and "za", or
+      None without a bootstrap.
+    - `draws`: The number of bootstrap samples, which is 0 without a bootstrap.
+    - `seed`: The seed that repeats the bootstrap when given as `rng`. It is None without a bootstrap, or if
+      `rng` was a Generator.
+    - `nobs`: The number of observations in the sample.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     adf: HypothesisTest
     zt: HypothesisTest
@@ -106,7 +125,10 @@ def cointegration_test(
     draws: int = 0,
     rng: Seed = None,
 ) -> CointegrationTest:
-    """Test that the residuals of y on x have a unit root, against cointegration with up to two breaks.
+    """Test whether y and x are cointegrated, in a relation that may have up to two breaks.
+
+    The null hypothesis is no cointegration, which means that the errors in the regression of y on x have a
+    unit root.
 
     Args:
         y: One series.

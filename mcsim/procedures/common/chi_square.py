@@ -11,7 +11,16 @@ from mcsim.report.summary import Summary
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ChiSquareTest(HypothesisTest):
-    """A test whose `pvalue` and `critical_values` come from the chi-square with `df` degrees of freedom."""
+    """A test whose statistic has a chi-square distribution in large samples.
+
+    The methods `wald_test` and `causality_test` of a fit return one. It has the attributes of a
+    `HypothesisTest`, with the p-value and the critical values taken from the chi-square distribution, and one
+    more.
+
+    Attributes:
+
+    - `df`: The degrees of freedom, which is the number of independent restrictions that are tested.
+    """
 
     df: int
     _facts: dict[str, str]

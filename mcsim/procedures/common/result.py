@@ -49,8 +49,21 @@ class Result(ABC):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HypothesisTest(Result):
-    """The test called `name` of the hypothesis `null`: its `statistic`, its `pvalue`, and its
-    `critical_values` by level, which is 0.10, 0.05 or 0.01."""
+    """The outcome of one test: its statistic, its p-value and its critical values.
+
+    A result that holds several tests, such as a `BreakTest`, has one of these for each. The result of a
+    single test, such as a `UnitRootTest`, is itself a `HypothesisTest` with further attributes.
+
+    Attributes:
+
+    - `name`: The name of the test.
+    - `null`: The null hypothesis, in words.
+    - `statistic`: The value of the test statistic.
+    - `pvalue`: The p-value. A small one is evidence against the null hypothesis.
+    - `critical_values`: A dict from each of the levels 0.10, 0.05 and 0.01 to its critical value. In a
+      bootstrap test a value is infinite if no statistic could reject at that level, as happens with too few
+      draws.
+    """
 
     name: str
     null: str

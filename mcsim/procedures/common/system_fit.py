@@ -51,7 +51,23 @@ class _Parameters(Deferring):
 
 @dataclass(frozen=True, eq=False)
 class Regime(_Parameters):
-    """The parameters of a fit, under the same names, in the `nobs` periods from `start` to `end`."""
+    """The estimates of a cointegrated VAR in one regime, which is a stretch of the sample with no break in it.
+
+    A `VecmFit` and a `SeasonalVecmFit` list these in their attribute `regimes`. The estimates have the same
+    form as the fit's own, so in a seasonal fit the rank, alpha and beta are dicts by frequency.
+
+    Attributes:
+
+    - `start`, `end`: The first and the last period of the regime. The first regime starts after the
+      observations that are lost to the lags.
+    - `nobs`: The number of periods in the regime.
+    - `rank`: The number of cointegrating relations.
+    - `beta`: The cointegrating vectors.
+    - `alpha`: The adjustment coefficients.
+    - `short_run`: The other coefficients of each equation.
+    - `alpha_se`, `beta_se`, `short_run_se`: The standard errors of those three matrices.
+    - `omega`: The covariance matrix of the errors.
+    """
 
     start: Any
     end: Any

@@ -15,8 +15,16 @@ from mcsim.report.summary import count_of
 
 @dataclass(frozen=True)
 class Evidence:
-    """A `question`, its answer as a `finding`, the test's `statistic` and `pvalue`, and the `call` that gives that
-    test, in terms of the y and the x that were diagnosed."""
+    """One of the tests on which a diagnosis rests. A `Diagnosis` lists these in its attribute `evidence`.
+
+    Attributes:
+
+    - `question`: What the test asks, such as "Is there a break?".
+    - `finding`: The answer in words, such as "yes" or "no evidence".
+    - `statistic`: The value of the test statistic.
+    - `pvalue`: Its p-value.
+    - `call`: The Python code that repeats the test, as text. In it, y and x are the data that were diagnosed.
+    """
 
     question: str
     finding: str

@@ -33,12 +33,34 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis(Result):
-    """`verdict` is "stable", "breaks" or "no_cointegration"; "inconclusive" if the data cannot tell; or, where the
-    premises fail, "stationary" or "twice_integrated". `explanation` says it in words, and `evidence` lists the tests.
+    """The verdict on a long-run relation, with the evidence for it, which `diagnose` returns.
 
-    Where there is a relation, `n_breaks`, `break_dates`, `date_intervals` and `regimes` describe it, as in `breaks`,
-    which is the whole `BreakTest`. Otherwise they are 0, empty and None. `level` is that of the tests, `seed`
-    repeats the bootstrap, and `warnings` are those that the call gave."""
+    The verdict is one of these:
+
+    - "stable": The series are cointegrated, and no break is found.
+    - "breaks": The series are cointegrated, and the relation has at least one break.
+    - "no_cointegration": There is no evidence of cointegration, even with up to three breaks.
+    - "inconclusive": The data cannot tell. Either the sample is too short, or the series look cointegrated
+      only with breaks that the tests do not confirm.
+    - "stationary": Cointegration is not the question. Either no regressor has a unit root, or y is stationary
+      by itself and shows no clear dependence on those that have one.
+    - "twice_integrated": A series may need differencing twice, and then none of the tests holds.
+
+    Attributes:
+
+    - `verdict`: One of the six strings above.
+    - `explanation`: What the verdict means for these data, in a few sentences.
+    - `evidence`: A list with an `Evidence` for each test behind the verdict.
+    - `breaks`: The `BreakTest` of the regression if the verdict is "stable", "breaks" or "stationary".
+      Otherwise it is None, `n_breaks` is 0, and the three lists that follow are empty.
+    - `n_breaks`: The number of breaks that were found.
+    - `break_dates`: A list of their dates, each the first period of a new regime.
+    - `date_intervals`: A confidence interval for each date, as a pair of its first and its last period.
+    - `regimes`: A list with a `BreakRegime` for each regime, which holds its coefficients.
+    - `level`: The significance level of the tests for cointegration and for breaks.
+    - `seed`: The seed that repeats any bootstrap when given as `rng`.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     verdict: str
     explanation: str

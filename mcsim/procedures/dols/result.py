@@ -19,7 +19,23 @@ from mcsim.report.summary import Summary, count_of
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DolsFit(RelationFit):
-    """`leads` and `lags` are as used. Their coefficients are left out, and so the residuals are the relation's."""
+    """The dynamic OLS estimates of a cointegrating regression, which `dols` returns.
+
+    The regression includes leads and lags of the regressors' changes, but their coefficients are not
+    reported.
+
+    Attributes:
+
+    - `params`: A Series of the coefficients by name: any of "const", "trend" and "trend2", then the
+      regressors.
+    - `std_errors`: A Series of their standard errors, which allow for autocorrelated errors.
+    - `cov_params`: A DataFrame of the covariance matrix of `params`.
+    - `bandwidth`: The bandwidth with which the errors' long-run variance was estimated.
+    - `residuals`: A Series of y minus the values that `params` fit, with no terms for the leads and lags.
+    - `leads`, `lags`: The numbers of leads and of lags that were used.
+    - `nobs`: The number of observations in the sample, including those lost to the leads and lags.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     leads: int
     lags: int

@@ -23,8 +23,27 @@ _REGRESSORS = ("without drift", "with drift", "with a quadratic trend")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FmolsFit(RelationFit):
-    """`omega` is the long-run covariance of the errors and the regressors' innovations. `bandwidth_capped` and
-    `prewhitening_capped` say whether either was held back."""
+    """The fully modified OLS estimates of a cointegrating regression, which `fmols` returns.
+
+    If y has several columns, `params`, `std_errors` and `residuals` are DataFrames with a column for each
+    equation.
+
+    Attributes:
+
+    - `params`: A Series of the coefficients by name: "const", any "trend" and "trend2", then the regressors.
+    - `std_errors`: A Series of their standard errors.
+    - `cov_params`: A DataFrame of the covariance matrix of `params`. With several equations, the coefficient
+      of x in the equation of y is labelled "y[x]".
+    - `residuals`: A Series of y minus the values that `params` fit.
+    - `omega`: A DataFrame of the long-run covariance matrix of the regression's errors and the regressors'
+      changes.
+    - `bandwidth`: The bandwidth with which `omega` was estimated.
+    - `bandwidth_capped`: Whether the bandwidth was too large for the sample, and was cut to `nobs` - 2.
+    - `prewhitening_capped`: Whether a root of the autoregression that prewhitens the errors was too large,
+      and was cut to just below 1. The long-run variance may then be too small.
+    - `nobs`: The number of observations in the sample.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     omega: pd.DataFrame
     bandwidth_capped: bool
@@ -45,7 +64,16 @@ def fmols(
     bandwidth: float | None = None,
     prewhiten: bool = True,
 ) -> FmolsFit:
-    """Estimate y_t = A (1, t, .., x_t) + u_t, where x is integrated and t = 1..n, by fully modified OLS.
+    """Estimate a cointegrating regression by fully modified OLS.
+
+    The method corrects least squares for autocorrelated errors and for endogenous regressors, so that t
+    ratios and Wald tests have their usual distributions in large samples. The regression is::
+
+        y[t] = a0 + a1 t + a2 t^2 + b' x[t] + u[t]
+
+    Here `x` holds the regressors, which have unit roots, `b` holds their slopes, and `u` is a stationary
+    error. Time t runs from 1. The intercept `a0` is always there; `trend="ct"` adds the term in t, and
+    `trend="ctt"` adds that in its square too.
 
     Args:
         y: One series, or several for as many equations.

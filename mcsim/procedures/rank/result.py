@@ -41,12 +41,35 @@ _NAMES = {"trace": "Trace", "max_eigen": "Maximum eigenvalue"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RankTest(Result, Deferring):
-    """`eigenvalues`, `trace` and `max_eigen` run over the rank under the null hypothesis, from 0. So do
-    `trace_pvalues`, `trace_critical_values` and `trace_bootstrap_pvalues`, and `max_eigen_pvalues`,
-    `max_eigen_critical_values` and `max_eigen_bootstrap_pvalues`. `rank` is the first that the trace test does
-    not reject at `level`, by the bootstrap if there are `draws`, which `seed` repeats. `lags`, `deterministic`,
-    `breaks` and `nobs` are as used, and `lag_criteria` is the table from which a criterion chose the lags.
-    `warnings` are those that the call gave."""
+    """Johansen's tests of the number of cointegrating relations, which `rank_test` returns.
+
+    That number is called the rank. Each array below has an entry for each rank r under the null hypothesis,
+    from 0 to one less than the number of variables. So `trace[0]` tests the hypothesis of no cointegration.
+
+    Attributes:
+
+    - `rank`: The rank that is chosen, which is the first that the trace test does not reject, or the number
+      of variables if it rejects them all. If there was a bootstrap, its p-values decide.
+    - `level`: The significance level at which `rank` was chosen.
+    - `eigenvalues`: An array of the eigenvalues from which the statistics are computed, largest first.
+    - `trace`: An array of the trace statistics, each of which tests rank r against any higher rank.
+    - `max_eigen`: An array of the maximum-eigenvalue statistics, each of which tests rank r against r + 1.
+    - `trace_pvalues`, `max_eigen_pvalues`: Arrays of their asymptotic p-values.
+    - `trace_critical_values`, `max_eigen_critical_values`: DataFrames of their asymptotic critical values,
+      with a row for each r and the columns 0.10, 0.05 and 0.01.
+    - `trace_bootstrap_pvalues`, `max_eigen_bootstrap_pvalues`: Arrays of their p-values from the bootstrap,
+      or None without one.
+    - `lags`: The order of the VAR in levels.
+    - `lag_criteria`: A DataFrame of the information criteria for each order, if one of them chose `lags`.
+      Otherwise it is None.
+    - `deterministic`: The deterministic terms of the model, as named in the call.
+    - `breaks`: A list of the break dates that were given, each the first period of a new regime.
+    - `nobs`: The number of observations in the fit, after those lost to the lags.
+    - `draws`: The number of bootstrap samples, which is 0 without a bootstrap.
+    - `seed`: The seed that repeats the bootstrap when given as `rng`. It is None without a bootstrap, or if
+      `rng` was a Generator.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     eigenvalues: Floats
     trace: Floats
@@ -138,10 +161,13 @@ def rank_test(
     rng: Seed = None,
     breaks: Any = (),
 ) -> RankTest:
-    """The trace and maximum-eigenvalue tests of the cointegrating rank, with p-values from their limits.
+    """Test how many cointegrating relations a system has, by Johansen's trace and maximum-eigenvalue tests.
 
-    With `draws`, each test is also bootstrapped under its own null rank. With `breaks`, each regime has its own
-    restricted constant, or its own restricted trend and unrestricted constant. The dates must be known beforehand.
+    That number is called the rank. The p-values are asymptotic. If you set `draws`, each test is also
+    bootstrapped, from a fit that has the rank of its own null hypothesis.
+
+    If you give `breaks`, each regime has its own restricted constant, or its own restricted trend and
+    unrestricted constant. The dates must be known beforehand.
 
     Args:
         data: One column for each variable.

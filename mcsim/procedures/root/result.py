@@ -30,9 +30,25 @@ TEST_NAMES = {"adf": "ADF", "dfgls": "DF-GLS"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RootInterval(Result):
-    """`lower` and `upper` bound the root of the series `name` at this `level`. A bound that lies beyond the
-    simulated belt is infinite, and marked by `lower_open` or `upper_open`. `statistic` is the t ratio of `test`,
-    with `trend` and `lags`, from `nobs` rows."""
+    """A confidence interval for the largest autoregressive root of a series, which `root_interval` returns.
+
+    The interval holds the roots under which the series' t ratio would not be unusual. If it includes 1, a
+    unit root is not rejected.
+
+    Attributes:
+
+    - `lower`, `upper`: The bounds of the interval. A bound is infinite if it lies beyond the range of roots
+      that were simulated.
+    - `lower_open`, `upper_open`: Whether each bound is infinite for that reason.
+    - `level`: The confidence level, such as 0.95.
+    - `statistic`: The t ratio of the unit-root test from which the interval comes.
+    - `test`: Which test that is, "adf" or "dfgls".
+    - `trend`: Its deterministic terms: "c" for a constant, or "ct" for a linear trend too.
+    - `lags`: The number of lagged differences in its regression.
+    - `nobs`: The number of observations in the series.
+    - `name`: The name of the series.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     statistic: float
     lower: float
@@ -108,7 +124,12 @@ def root_interval(
     lags: RootLags | None = None,
     level: float = 0.95,
 ) -> RootInterval:
-    """An equal-tailed interval for the largest root rho of x, by inverting belts simulated at its length.
+    """Compute a confidence interval for the largest autoregressive root of a series.
+
+    The interval holds each root under which the series' t ratio, from a unit-root test, would not be unusual
+    in a sample of this length. The usual range of the ratio at each root comes from simulation, and is called
+    a confidence belt. The interval is equal-tailed, so it is as likely to miss the root on one side as on the
+    other.
 
     Args:
         x: One series.

@@ -32,10 +32,27 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SeasonalRankTest(Result):
-    """`trace`, `trace_pvalues` and `trace_critical_values` are by frequency, and then by the rank under the
-    null hypothesis, from 0. `ranks` are the first that are not rejected at `level`. `lags` and `nobs` are as
-    used, and `lag_criteria` is the table from which a criterion chose the lags. `warnings` are those
-    that the call gave."""
+    """The tests of the cointegrating rank at each frequency of quarterly data, which `seasonal_rank_test` returns.
+
+    The rank is the number of cointegrating relations. The first four attributes are dicts with the keys
+    "zero", "semiannual" and "annual". Each array in them has an entry for each rank r under the null
+    hypothesis, from 0.
+
+    Attributes:
+
+    - `ranks`: The rank that is chosen at each frequency, which is the first that is not rejected, or the
+      number of variables if all are.
+    - `trace`: Arrays of the trace statistics, each of which tests rank r against any higher rank.
+    - `trace_pvalues`: Arrays of their asymptotic p-values.
+    - `trace_critical_values`: DataFrames of their asymptotic critical values, with a row for each r and the
+      columns 0.10, 0.05 and 0.01.
+    - `level`: The significance level at which `ranks` were chosen.
+    - `lags`: The order of the VAR in levels.
+    - `lag_criteria`: A DataFrame of the information criteria for each order, if one of them chose `lags`.
+      Otherwise it is None.
+    - `nobs`: The number of observations in the fit, after those lost to the lags.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     trace: dict[str, Floats]
     trace_pvalues: dict[str, Floats]
@@ -106,7 +123,9 @@ def seasonal_rank_test(
     max_lags: int | None = None,
     level: float = 0.05,
 ) -> SeasonalRankTest:
-    """Trace tests of the cointegrating rank at the zero, semiannual and annual frequencies of quarterly data.
+    """Test how many cointegrating relations a quarterly system has at each frequency.
+
+    There is a sequence of trace tests for each of the zero, semiannual and annual frequencies.
 
     Args:
         data: One column for each variable.

@@ -17,8 +17,19 @@ from mcsim.systems.specification import at_frequency, fixed_at
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SeasonalVecmFit(SystemFit):
-    """As `VecmFit`, but `rank`, `alpha`, `beta` and their errors map "zero", "semiannual" and "annual" to each.
-    The annual ones are complex, and each part of a standard error belongs to that part of the estimate."""
+    """The estimates of a seasonal error-correction model for quarterly data, which `fit_seasonal_vecm` returns.
+
+    It has the same attributes as a `VecmFit`. But the model has cointegrating relations at three frequencies,
+    so those below are dicts with the keys "zero", "semiannual" and "annual".
+
+    Attributes:
+
+    - `rank`: The number of cointegrating relations at each frequency.
+    - `beta`, `alpha`: The cointegrating vectors and the adjustment coefficients at each frequency, as
+      DataFrames. The annual ones hold complex numbers.
+    - `beta_se`, `alpha_se`: Their standard errors. At the annual frequency, the real part is the standard
+      error of the estimate's real part, and the imaginary part is that of its imaginary part.
+    """
 
     _title = "Seasonal vector error-correction model"
 
@@ -38,11 +49,15 @@ def fit_seasonal_vecm(
     max_lags: int | None = None,
     starts: int = STARTS,
 ) -> SeasonalVecmFit:
-    """Fit error correction at the three frequencies of quarterly data.
+    """Estimate an error-correction model for quarterly data, with cointegration at the seasonal frequencies too.
 
-    `lags` is at least 4, and lags - 4 seasonal differences enter. `ranks` may be a mapping by frequency.
-    Restrictions are linear, and name the frequency and the part: "annual.beta1[x].imag = 0". In `varying`,
-    "annual.beta" and the like change one frequency only.
+    There are three frequencies: "zero" for the long run, "semiannual" and "annual". `ranks` gives the number
+    of cointegrating relations at each, in that order or as a mapping by frequency. `lags` is the order of the
+    VAR in levels. It must be at least 4, and the model has `lags - 4` lagged seasonal differences.
+
+    Restrictions must be linear. They name the frequency and, at the annual one, the real or the imaginary
+    part of a coefficient, as in "annual.beta1[x].imag = 0". In `varying`, a name such as "annual.beta" lets a
+    parameter change at one frequency only.
 
     Args:
         data: One column for each variable.

@@ -32,10 +32,25 @@ _JOINT = {"seasonal": "every seasonal frequency", "all": "every frequency"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SeasonalRootTest(Result):
-    """`tests` are by frequency: "zero", "annual", "semiannual" and, for months, "3_a_year" to "6_a_year". Then
-    come the joint ones, "seasonal" and "all". `bootstrap_pvalues` has the same keys, and is None unless there are
-    `draws`, which `seed` repeats. `period` and `lags` are as used, `nobs` counts the regression's rows, and
-    `warnings` are those that the call gave."""
+    """The tests for a unit root at each frequency of a seasonal series, which `seasonal_root_test` returns.
+
+    They are known as the HEGY tests, after Hylleberg, Engle, Granger and Yoo (1990).
+
+    Attributes:
+
+    - `tests`: A dict with a `HypothesisTest` for each frequency, whose null hypothesis is a unit root there.
+      The keys are "zero" for the long run, "annual" for one cycle a year, "semiannual" for two and, with
+      monthly data, "3_a_year" to "6_a_year". Two joint tests follow: "seasonal" is of unit roots at every
+      frequency but zero, and "all" is of unit roots at every frequency.
+    - `bootstrap_pvalues`: A dict of the p-values from the bootstrap, with the same keys, or None without one.
+    - `period`: The number of observations in a year, 4 or 12.
+    - `lags`: The number of lagged seasonal differences in the tests' regression.
+    - `nobs`: The number of observations in that regression, after those lost to differencing and lags.
+    - `draws`: The number of bootstrap samples, which is 0 without a bootstrap.
+    - `seed`: The seed that repeats the bootstrap when given as `rng`. It is None without a bootstrap, or if
+      `rng` was a Generator.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     tests: dict[str, HypothesisTest]
     bootstrap_pvalues: dict[str, float] | None

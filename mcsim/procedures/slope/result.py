@@ -28,9 +28,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SlopeInterval(Result):
-    """`lower` and `upper` bound the slope at this `level`, with rho anywhere in `root_interval`. `dols` is the
-    interval that dynamic OLS gives by taking rho as 1. Both have these `leads` and `lags`. `risks` are the chances
-    that rho lies below and above its interval, which are larger if the interval is `refined`."""
+    """A confidence interval for a slope that does not assume an exact unit root, which `slope_interval` returns.
+
+    Below, rho is the largest autoregressive root of the regressor.
+
+    Attributes:
+
+    - `lower`, `upper`: The bounds for the slope. They allow rho to be anywhere in `root_interval`, and are
+      infinite if rho may be too far from 1 for the slope to be identified.
+    - `level`: The confidence level, such as 0.90.
+    - `root_interval`: The `RootInterval` for rho.
+    - `dols`: For comparison, the lower and upper bounds from dynamic OLS, which takes rho to be exactly 1.
+    - `leads`, `lags`: The numbers of leads and of lags in the regressions behind both intervals for the
+      slope.
+    - `refined`: Whether the interval for rho was narrowed as far as the slope's own coverage allows.
+    - `risks`: A pair of the probabilities that rho lies below its interval and above it. Narrowing the
+      interval makes them larger.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     lower: float
     upper: float
@@ -92,7 +107,10 @@ def slope_interval(
     root_lags: RootLags | None = None,
     refined: bool = False,
 ) -> SlopeInterval:
-    """The union, over an interval for x's root rho, of the t intervals for the slope of y on x.
+    """Compute a confidence interval for the slope of y on x, without assuming that x has an exact unit root.
+
+    It first finds an interval for rho, the largest autoregressive root of x. Each value of rho in it gives an
+    ordinary t interval for the slope, and the result is the union of all those intervals.
 
     Args:
         y: One series.

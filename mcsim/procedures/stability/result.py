@@ -42,10 +42,27 @@ _GUIDE = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StabilityTest(FmolsFit):
-    """A `FmolsFit` with the tests `supf`, `meanf` and `lc`. `path` is F by the first date of the new regime,
-    and `break_date` is where it peaks. `m2`, `p` and `trim` are the keys of the distributions.
-    `known` is the chi-square test at `known_date`, if one was given. `break_check` is the bootstrap test,
-    which is made only if a break seems to have hidden itself from the others."""
+    """Hansen's (1992) tests of the stability of a cointegrating regression, which `stability_test` returns.
+
+    It has the attributes of a `FmolsFit`, which are the estimates over the whole sample, and those below.
+    Each test is a `HypothesisTest` whose null hypothesis is a stable cointegrating relation.
+
+    Attributes:
+
+    - `supf`: The SupF test, which takes the largest value of `path`. It looks for one sudden break.
+    - `meanf`: The MeanF test, which takes the average of `path`. It looks for gradual change.
+    - `lc`: The Lc test, a Lagrange multiplier test that also looks for gradual change.
+    - `path`: A Series of the F statistic for a break at each date, indexed by the first period of the new
+      regime.
+    - `break_date`: The period at which `path` is highest, and so the likeliest start of a new regime.
+    - `known`: The chi-square test for a break at the `known_date` of the call, or None if none was given.
+    - `break_check`: Usually None. A large break can inflate the estimated variance so much that SupF misses
+      or misdates it. If that seems to have happened, this is a `BootstrapTest` of the regression, as a check.
+    - `m2`: The number of stochastic trends among the regressors. The distributions of the statistics depend
+      on it and on the next two, which `pvalue` and `critical_value` take under the same names.
+    - `p`: The highest power of time in the regression or in the regressors.
+    - `trim`: The share of the sample at each end in which no break is sought.
+    """
 
     m2: int
     p: int
@@ -127,7 +144,10 @@ def stability_test(
     known_date: Any = None,
     source: Source = "surface",
 ) -> StabilityTest:
-    """Test the fully modified regression of y on x for stability, by SupF, MeanF and Lc.
+    """Test whether the coefficients of a cointegrating regression are constant, by Hansen's SupF, MeanF and Lc.
+
+    The regression of y on x is estimated by fully modified OLS, as in `fmols`. SupF looks for one sudden
+    break at an unknown date, and MeanF and Lc look for gradual change.
 
     Args:
         y: One series, or several for as many equations.

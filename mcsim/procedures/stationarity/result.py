@@ -25,8 +25,28 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StationarityTest(SievedTest):
-    """The test rejects for a high statistic. `bandwidth`, `leads` and `lags` are as used, and `residuals` are
-    those whose partial sums it adds up."""
+    """The KPSS test of stationarity, or Shin's test of cointegration, which `stationarity_test` returns.
+
+    The null hypothesis is that the series is stationary or, given regressors, that it is cointegrated with
+    them. The test rejects when its statistic is high. The result has the attributes of a `HypothesisTest`,
+    and those below. Its `pvalue` and `critical_values` are never the bootstrap's, which have attributes of
+    their own.
+
+    Attributes:
+
+    - `residuals`: A Series of the residuals of the test's regression. The statistic is built from their
+      partial sums.
+    - `bandwidth`: The bandwidth with which their long-run variance was estimated.
+    - `leads`, `lags`: The numbers of leads and of lags of the regressors' changes, which are 0 without
+      regressors.
+    - `nobs`: The number of observations in the regression, after those lost to any leads and lags.
+    - `bootstrap_pvalue`: The p-value from the bootstrap, or None without one.
+    - `bootstrap_critical_values`: The bootstrap's critical values by level, or None without one.
+    - `draws`: The number of bootstrap samples, which is 0 without a bootstrap.
+    - `seed`: The seed that repeats the bootstrap when given as `rng`. It is None without a bootstrap, or if
+      `rng` was a Generator.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     bandwidth: float
     leads: int

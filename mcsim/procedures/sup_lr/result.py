@@ -32,8 +32,21 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SupLrTest(HypothesisTest):
-    """`path` is the likelihood ratio by the first period of the new regime, and `break_date` its peak. The
-    p-value is from `draws` bootstrap samples, which `seed` repeats. `warnings` are those that the call gave."""
+    """The test of a cointegrated VAR for one break at an unknown date, which `sup_lr_test` returns.
+
+    The null hypothesis is that the parameters are constant. The result has the attributes of a
+    `HypothesisTest`, and those below. Its `statistic` is the largest value of `path`, and its `pvalue` and
+    `critical_values` come from a bootstrap.
+
+    Attributes:
+
+    - `path`: A Series of the likelihood-ratio statistic for a break at each date, indexed by the first period
+      of the new regime. It is nan where the fit with a break failed.
+    - `break_date`: The period at which `path` is highest, and so the likeliest start of a new regime.
+    - `draws`: The number of bootstrap samples.
+    - `seed`: The seed that repeats the bootstrap when given as `rng`. It is None if `rng` was a Generator.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     path: pd.Series
     break_date: Any
@@ -86,10 +99,11 @@ def sup_lr_test(
     errors: Resampling = "iid",
     rng: Seed = None,
 ) -> SupLrTest:
-    """The largest likelihood ratio, over the dates, for one break in a cointegrated VAR.
+    """Test a cointegrated VAR for one break at an unknown date.
 
-    The p-value is bootstrapped from the fit without a break. Restrictions must be linear, and hold in both
-    regimes.
+    The statistic is the largest of the likelihood-ratio statistics for a break at each candidate date. Its
+    p-value is bootstrapped from the fit without a break. Any restrictions must be linear, and they hold in
+    both regimes.
 
     Args:
         data: One column for each variable.

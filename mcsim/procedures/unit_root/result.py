@@ -29,8 +29,26 @@ _SHIFTS = {"level": "level", "trend": "slope", "both": "level and slope"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class UnitRootTest(SievedTest):
-    """The test rejects for a low statistic. `lags` are those used. With a shift, `path` is the t ratio by the
-    first period of the new regime, and `break_date` is where it is lowest; otherwise both are None."""
+    """The test of one series for a unit root, which `unit_root_test` returns.
+
+    The null hypothesis is a unit root, and the test rejects when its statistic, a t ratio, is low. The result
+    has the attributes of a `HypothesisTest`, and those below. Its `pvalue` and `critical_values` are never
+    the bootstrap's, which have attributes of their own.
+
+    Attributes:
+
+    - `lags`: The number of lagged differences in the test's regression.
+    - `nobs`: The number of observations in that regression, after those lost to differencing and lags.
+    - `path`: If the call allowed a `shift`, a Series of the t ratio for a break at each date, indexed by the
+      first period of the new regime. Otherwise it is None.
+    - `break_date`: The period at which `path` is lowest, or None without a `shift`.
+    - `bootstrap_pvalue`: The p-value from the bootstrap, or None without one.
+    - `bootstrap_critical_values`: The bootstrap's critical values by level, or None without one.
+    - `draws`: The number of bootstrap samples, which is 0 without a bootstrap.
+    - `seed`: The seed that repeats the bootstrap when given as `rng`. It is None without a bootstrap, or if
+      `rng` was a Generator.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     lags: int
     path: pd.Series | None

@@ -30,9 +30,22 @@ _TOO_FEW_DRAWS = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LikelihoodRatioTest(ChiSquareTest):
-    """`pvalue` is the chi-square one. `bootstrap_pvalue` and `bootstrap_critical_values` are None unless
-    there are `draws`, which `seed` repeats. With `double` they are those of the fast double bootstrap.
-    `warnings` are those that the call gave."""
+    """The test of a restricted fit of a system against a more general one, which `lr_test` returns.
+
+    It has the attributes of a `ChiSquareTest`, and those below. Its `statistic` is twice the difference
+    between the log-likelihoods. Its `pvalue` always comes from the chi-square distribution, even if there was
+    a bootstrap.
+
+    Attributes:
+
+    - `bootstrap_pvalue`: The p-value from the bootstrap, or None without one.
+    - `bootstrap_critical_values`: The bootstrap's critical values by level, or None without one.
+    - `double`: Whether those two come from the fast double bootstrap.
+    - `draws`: The number of bootstrap samples, which is 0 without a bootstrap.
+    - `seed`: The seed that repeats the bootstrap when given as `rng`. It is None without a bootstrap, or if
+      `rng` was a Generator.
+    - `warnings`: A list with the text of each warning that the call gave.
+    """
 
     bootstrap_pvalue: float | None
     bootstrap_critical_values: dict[float, float] | None
@@ -65,10 +78,12 @@ def lr_test(
     double: bool = False,
     rng: Seed = None,
 ) -> LikelihoodRatioTest:
-    """The likelihood-ratio test of one fit against a more general fit of the same data and rank.
+    """Test a restricted fit of a cointegrated VAR against a more general one, by their likelihood ratio.
 
-    The degrees of freedom are the difference in free parameters. With `draws`, the p-value is also
-    bootstrapped from the restricted fit. Fits that are not nested are refused.
+    The two fits must have the same data and rank, and the restricted model must be a special case of the
+    general one. Fits that are not nested in this way are refused. The degrees of freedom are the difference
+    between their numbers of free parameters. If you set `draws`, the p-value is also bootstrapped from the
+    restricted fit.
 
     Args:
         restricted: A result of `fit_vecm` or of `fit_seasonal_vecm`.

@@ -32,10 +32,33 @@ _CAUSALITY_CAVEAT = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VecmFit(SystemFit):
-    """The estimates `alpha`, `beta`, `short_run` and `omega`, with standard errors such as `alpha_se`.
+    """The estimates of a vector error-correction model, or cointegrated VAR, which `fit_vecm` returns.
 
-    `alpha` and `beta` have a row for each variable and a column for each relation, numbered from 1. With breaks
-    they are the first regime's, and `regimes` has them all. See also `loglik`, `identified` and `converged`.
+    The model is written out under `fit_vecm`. Each matrix below is a DataFrame. If the model has breaks,
+    `rank` and the estimates from `beta` to `omega` are those of the first regime, and `regimes` has those of
+    every regime.
+
+    Attributes:
+
+    - `rank`: The number of cointegrating relations.
+    - `beta`: The cointegrating vectors, with a column for each relation, numbered from 1. It has a row for
+      each variable, and for any constant or trend that is restricted to the relations.
+    - `alpha`: The adjustment coefficients, which say how each variable (a row) responds to each relation (a
+      column).
+    - `short_run`: The other coefficients, with a row for each equation. The columns are the lagged
+      differences, the unrestricted deterministic terms and any exogenous series.
+    - `alpha_se`, `beta_se`, `short_run_se`: The asymptotic standard errors of those three matrices. One is 0
+      if its coefficient is fixed, and nan if that is not identified or if rounding would spoil the figure.
+    - `omega`: The covariance matrix of the errors.
+    - `regimes`: A tuple with a `Regime` for each regime. It has only one if there are no breaks.
+    - `residuals`: The residuals, with a row for each period and a column for each equation.
+    - `loglik`: The log-likelihood at the estimates.
+    - `n_parameters`: The number of free parameters.
+    - `identified`: Whether the normalisation and the restrictions determine alpha and beta uniquely.
+    - `converged`: Whether the search for the maximum converged. If not, these are not maximum likelihood
+      estimates.
+    - `lags`: The order of the VAR in levels.
+    - `nobs`: The number of observations in the fit, after those lost to the lags.
     """
 
     _title = "Vector error-correction model"
@@ -99,11 +122,25 @@ def fit_vecm(
     max_lags: int | None = None,
     starts: int = STARTS,
 ) -> VecmFit:
-    """Maximum likelihood for dX_t = alpha beta' X*_(t-1) + sum Gamma_i dX_(t-i) + Phi D_t + e_t.
+    """Estimate a vector error-correction model, or cointegrated VAR, by maximum likelihood.
 
-    Besides equations, `restrictions` may hold mappings of matrices ({"beta": H}, {"R_beta": R, "q_beta": q})
-    and functions of alpha and beta that return what must be 0. To tie regimes, give `varying` as a mapping:
-    {"alpha": True, "omega": [1, 2, 1]}.
+    The model may have restrictions, and breaks at known dates. Within one regime it is::
+
+        dX[t] = alpha beta' Z[t-1] + sum over i of Gamma[i] dX[t-i] + Phi D[t] + e[t]
+
+    Here `X` holds the variables and `dX` their changes. `Z` is `X` with any constant or trend that is
+    restricted to the relations. The `rank` columns of `beta` are the cointegrating vectors, and `alpha` says
+    how each variable adjusts to them. The matrices `Gamma` are the short-run coefficients, and i runs from 1
+    to `lags - 1`. `D` holds the other deterministic terms and any exogenous series, with the coefficients
+    `Phi`, and `e` holds the errors.
+
+    Restrictions are usually equations, such as "beta[LRM] + beta[LRY] = 0". They may also be mappings of
+    matrices, such as `{"beta": H}` or `{"R_beta": R, "q_beta": q}`, or functions of alpha and beta that
+    return the values that must be 0.
+
+    To make some regimes share a parameter, give `varying` as a mapping. With
+    `{"alpha": True, "omega": [1, 2, 1]}`, each of three regimes has its own alpha, and the first and the
+    third have the same error covariance.
 
     Args:
         data: One column for each variable.
