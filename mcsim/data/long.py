@@ -136,7 +136,7 @@ def _describing(table: Table, labels: set[int]) -> list[int]:
 
 def _take_turns(table: Table, j: int, codes: Codes) -> bool:
     """Whether a few numbers come round in one order, as maturities do. A plain count may be part of the date."""
-    count = codes.max() + 1
+    count = int(codes.max()) + 1
     numbers = values_of(table.column(j)[:count])
     is_count = numbers[0] <= 1 and (np.diff(numbers, 2) == 0).all()
     is_round = np.mean(np.diff(codes) % count == 1) >= 0.8
