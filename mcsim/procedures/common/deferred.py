@@ -30,8 +30,7 @@ class Deferring:
 
         def __getattribute__(self, name: str) -> Any:
             found = super().__getattribute__(name)
-            if (
-                name == "__dict__"
-            ):  # `vars` must show values too, as must the hash of a function that uses this.
+            # `vars` must show values too, as must the hash of a function that uses this.
+            if name == "__dict__":
                 found.update({key: item.value for key, item in found.items() if isinstance(item, _Deferred)})
             return found.value if isinstance(found, _Deferred) else found
