@@ -48,8 +48,7 @@ def autocorrelation_test(residuals: Floats, regressors: Floats, lags: int = 4) -
     added = p * lags
     columns = np.zeros((*residuals.shape[:-2], k + added + p, n))
     columns[..., :k, :], columns[..., -p:, :] = regressors.mT, residuals.mT
-    for lag in range(1, lags + 1):
-        columns[..., k + (lag - 1) * p : k + lag * p, lag:] = columns[..., -p:, :-lag]
+    columns[..., k:-p, :] = _lagged(residuals, lags).mT
     # The triangle splits the residuals into what each regressor explains in turn, and the rest.
     parts = orthonormalise(columns.reshape(-1, k + added + p, n))[:, -p:]
     without_lags = orthonormalise(parts[:, :, k:].copy())
@@ -105,9 +104,11 @@ def standardised(residuals: Floats, groups: Ints) -> Floats:
 
 def _lagged(series: Floats, lags: int) -> Floats:
     """The lags side by side, with zeros before the sample."""
-    n = series.shape[-2]
-    padded = np.concatenate([np.zeros((*series.shape[:-2], lags, series.shape[-1])), series], axis=-2)
-    return np.concatenate([padded[..., lags - lag :, :][..., :n, :] for lag in range(1, lags + 1)], axis=-1)
+    p = series.shape[-1]
+    lagged = np.zeros((*series.shape[:-1], lags * p))
+    for lag in range(1, lags + 1):
+        lagged[..., lag:, (lag - 1) * p : lag * p] = series[..., :-lag, :]
+    return lagged
 
 
 def _centred(series: Floats) -> Floats:
